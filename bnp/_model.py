@@ -1,0 +1,107 @@
+"""How a model presents itself to the command line and to benchmarks."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from bnp._errors import InputError, VerificationError
+from bnp._options import Options
+from bnp._point import Point
+from bnp._problem import Problem
+from bnp._result import Result
+
+
+class Formulation(NamedTuple):
+    """A problem, and the function that turns its solutions into a model's own terms."""
+
+    problem: Problem
+    decode: Callable[[Point], Any]
+
+    def solve(self, options: Options) -> Result[Any]:
+        """Solve the problem and decode its solution."""
+        return self.problem.solve(options).map(self.decode)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Model:
+    """A model's functions. Register one under the entry-point group ``bnp.models``.
+
+    The keyword-only parameters of `read`, `solve` and `generate` that are annotated as
+    ``Annotated[type, "help text"]`` become options of the command line.
+
+    Attributes
+    ----------
+    summary
+        One line for ``bnp models``.
+    read
+        ``read(path, **options)`` returns an instance, or raises `InputError`.
+    solve
+        ``solve(instance, options, **model_options)`` returns a `Result` whose solution is a
+        dictionary that JSON can hold. The clock, ``options.clock``, is running.
+    verify
+        ``verify(instance, solution)`` returns the solution's value, or raises `VerificationError`.
+    maximize
+        Whether greater values are better.
+    compact
+        ``compact(instance)`` returns the `Formulation` of the compact twin, a plain MIP.
+    generate
+        ``generate(seed, **options)`` returns the text of an instance file.
+    plot
+        ``plot(instance, solution, axes)`` draws on Matplotlib axes.
+    exports
+        Further output files: for each option name, a function from instance and solution to
+        the file's text. Its docstring is the option's help.
+    """
+
+    summary: str
+    read: Callable[..., Any]
+    solve: Callable[..., Result[Any]]
+    verify: Callable[[Any, Any], float]
+    maximize: bool = False
+    compact: Callable[[Any], Formulation] | None = None
+    generate: Callable[..., str] | None = None
+    plot: Callable[[Any, Any, Any], None] | None = None
+    exports: Mapping[str, Callable[[Any, Any], str]] = field(default_factory=dict)
+
+    def run(self, instance: Any, *, formulation: str = "default", **keywords: Any) -> Result[Any]:
+        """Solve `instance` and verify the solution.
+
+        `keywords` are those of `Options` and of `solve`; `formulation` may be ``"compact"``.
+        """
+        if formulation != "default" and not (formulation == "compact" and self.compact):
+            offered = "'default' or 'compact'" if self.compact else "'default' for this model"
+            raise InputError(f"the formulation is {offered}, not {formulation!r}")
+        common = {key: keywords.pop(key) for key in Options.__dataclass_fields__.keys() & keywords}
+        with Options(**common).started() as options:
+            if self.compact and formulation == "compact":
+                result = self.compact(instance).solve(options)
+            else:
+                result = self.solve(instance, options, **keywords)
+            seconds = options.clock.elapsed
+        if result.objective is None:
+            return dataclasses.replace(result, seconds=seconds)
+        return dataclasses.replace(self._verified(instance, result), seconds=seconds)
+
+    def _verified(self, instance: Any, result: Result[Any]) -> Result[Any]:
+        """Report the verifier's value. A decoded solution may beat an incumbent, never a bound."""
+        value, claimed, bound = (
+            self.verify(instance, result.solution),
+            result.objective,
+            result.bound,
+        )
+        assert claimed is not None
+        sign = -1 if self.maximize else 1
+        if sign * value > sign * claimed and not agree(value, claimed):
+            raise VerificationError(f"the solution is worth {value}, not {claimed}")
+        if bound is not None and sign * value < sign * bound and not agree(value, bound):
+            raise VerificationError(f"the solution is worth {value}, beyond the bound {bound}")
+        if bound is not None and (bound == claimed or sign * bound > sign * value):
+            bound = value
+        return dataclasses.replace(result, objective=value + 0.0, bound=bound)
+
+
+def agree(first: float, second: float) -> bool:
+    """Tell whether two computations of one objective value agree."""
+    return math.isclose(first, second, rel_tol=1e-6, abs_tol=1e-9)

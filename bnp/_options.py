@@ -1,0 +1,109 @@
+"""Limits and switches of a solve."""
+
+import dataclasses
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any
+
+from bnp._deadline import Deadline
+from bnp._errors import InputError
+from bnp._result import Progress
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    """Limits and switches. Every ``solve`` takes them as an object or as keywords.
+
+    Attributes
+    ----------
+    time_limit
+        Seconds of wall time.
+    gap
+        Stop once `Result.gap` is at most this.
+    node_limit
+        Stop after this many nodes.
+    cutoff
+        Look only for solutions that are better than this. If there is none, the result is
+        ``infeasible``.
+    root_only
+        Solve the root LP to convergence, run the root's cuts and heuristics, and stop.
+    threads
+        Threads for pricing.
+    seed
+        With the same seed and threads, and no time limit in the way, two runs are the same.
+    listener
+        Called with a `Progress` event now and then.
+    cancel
+        Set this event, from any thread, to stop the solve.
+    smoothing
+        Price between the LP's duals and the best ones so far.
+    column_pool
+        Move columns that are far from entering the basis out of the LP.
+    strong_branching
+        Try branching candidates before choosing one.
+    diving, restricted_master
+        The two built-in primal heuristics.
+    columns_per_round
+        The most columns that enter the LP at once.
+    scip_lp
+        A problem without subproblems runs on SCIP's LP, with SCIP's presolving, cuts, heuristics
+        and branching. If False it runs on the master LP, with the problem's plugins alone.
+    scip_parameters
+        Passed to SCIP by name, after the engine's own settings.
+    scip_setup
+        Called with the PySCIPOpt model before it is solved, to include raw plugins.
+    deadline
+        A running clock, which takes the place of `time_limit` and `cancel`; see `started`.
+    """
+
+    time_limit: float | None = None
+    gap: float = 0.0
+    node_limit: int | None = None
+    cutoff: float | None = None
+    root_only: bool = False
+    threads: int = 1
+    seed: int = 0
+    listener: Callable[[Progress], object] | None = None
+    cancel: threading.Event | None = None
+    smoothing: bool = True
+    column_pool: bool = True
+    strong_branching: bool = True
+    diving: bool = True
+    restricted_master: bool = True
+    columns_per_round: int = 100
+    scip_lp: bool = True
+    scip_parameters: Mapping[str, Any] = field(default_factory=dict)
+    scip_setup: Callable[[Any], object] | None = None
+    deadline: Deadline | None = None
+
+    def __post_init__(self) -> None:
+        least = {"time_limit": 0, "gap": 0, "seed": 0}
+        least |= {"node_limit": 1, "threads": 1, "columns_per_round": 1}
+        for name, minimum in least.items():
+            value = getattr(self, name)
+            if value is not None and not value >= minimum:
+                label = name.replace("_", " ")
+                raise InputError(f"the {label} must be at least {minimum}, not {value}")
+
+    def replace(self, **changes: Any) -> "Options":
+        """Return a copy with `changes`."""
+        return dataclasses.replace(self, **changes)
+
+    @property
+    def clock(self) -> Deadline:
+        """The running clock of options that are `started`; else one that never expires."""
+        return self.deadline or Deadline()
+
+    @contextmanager
+    def started(self) -> Iterator["Options"]:
+        """Start the clock, unless it runs already, and give options that carry it.
+
+        A model wraps its preprocessing and its solve in this, so that one limit covers both.
+        """
+        if self.deadline is not None:
+            yield self
+        else:
+            with Deadline(self.time_limit, self.cancel) as deadline:
+                yield self.replace(deadline=deadline)
