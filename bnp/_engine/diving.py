@@ -1,0 +1,174 @@
+"""Diving with pricing and limited discrepancy.
+
+After Sadykov, Vanderbeck, Pessoa, Tahiri and Uchoa, "Primal heuristics for branch and price: the
+assets of diving methods".
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp._decisions import Bound, Forbid
+from bnp._engine.cuts import Cuts
+from bnp._engine.domain import Domain
+from bnp._engine.generation import Generation, Outcome, Run
+from bnp._engine.incumbent import Incumbent
+from bnp._engine.integrality import generic_candidates, is_integral
+from bnp._engine.master import Basis, Master
+from bnp._engine.monitor import Monitor
+from bnp._engine.plugins import Plugins
+from bnp._engine.program import Entry
+from bnp._engine.vectors import Vectors
+from bnp._point import Point
+from bnp._pricing import is_supported
+from bnp._tolerances import INTEGRALITY
+from bnp._variables import table
+from bnp.kernels import Floats, Ints
+
+_DISCREPANCIES = 2
+_BACKTRACK_DEPTH = 3
+_ROUNDS_PER_STEP = 30
+
+
+class _Step(NamedTuple):
+    domain: Domain
+    basis: Basis
+    depth: int
+    tabu: tuple[object, ...]
+
+
+class Diving:
+    """Rounds a column or a variable, prices again, and so on down to a solution.
+
+    Near the top, and where a step fails, it also tries the next best choice.
+    """
+
+    def __init__(
+        self,
+        master: Master,
+        generation: Generation,
+        cuts: Cuts,
+        plugins: Plugins,
+        incumbent: Incumbent,
+        monitor: Monitor,
+    ) -> None:
+        self._master, self._generation, self._cuts = master, generation, cuts
+        self._plugins, self._incumbent, self._monitor = plugins, incumbent, monitor
+        self._packing = _Packing(master)
+
+    def dive(self, bound: float, budget: float) -> None:
+        """Dive from the master's optimum; stop backtracking after `budget` LP solves."""
+        master, monitor = self._master, self._monitor
+        top, end = master.domain, monitor.statistics["lp"]["calls"] + budget
+        stack, first_dive = [_Step(top, master.basis(), 0, ())], True
+        while stack and monitor.objective.round_up(bound) < monitor.cutoff:
+            if not first_dive and monitor.statistics["lp"]["calls"] >= end:
+                return
+            step = stack.pop()
+            point = self._solve(step, bound)
+            if point is None or is_integral(master.program, point):
+                first_dive = False
+                if point is not None:
+                    self._incumbent.offer(point, "diving")
+                    stack = [other for other in stack if other.depth < _BACKTRACK_DEPTH]
+                else:  # Keep the last choice too: a dive that fails late is easily mended.
+                    stack[:-1] = [other for other in stack[:-1] if other.depth < _BACKTRACK_DEPTH]
+            elif choice := self._round_column(top, step) or self._round_variable(point, step):
+                key, domain = choice
+                basis = master.basis()
+                if len(step.tabu) < _DISCREPANCIES:
+                    stack.append(step._replace(basis=basis, tabu=(*step.tabu, key)))
+                stack.append(_Step(domain, basis, step.depth + 1, step.tabu))
+
+    def _solve(self, step: _Step, bound: float) -> Point | None:
+        """Return the optimum at `step`, or None if it is unlikely to lead to a better solution."""
+        master = self._master
+        if step.domain.is_empty:
+            return None
+        master.enter(step.domain, step.basis)
+        while True:
+            run = Run(bound, exact=False, rounds=_ROUNDS_PER_STEP, centre=step.basis.duals)
+            if self._generation.run(run) is Outcome.PRUNED or master.infeasibility:
+                return None
+            if run.rounds > 0 and master.value >= self._monitor.cutoff:
+                return None
+            point = master.point()
+            if not is_integral(master.program, point):
+                return point
+            rows = self._cuts.find(self._plugins.node(point), optional=False)
+            if not rows:
+                return point
+            master.add_rows(rows)
+
+    def _round_column(self, top: Domain, step: _Step) -> tuple[object, Domain] | None:
+        """Fix the whole part of all columns, and round up the one that is nearest to it."""
+        fixed, best, largest = dict(step.domain.fixed), None, INTEGRALITY
+        known = {entry.key: entry for entry in fixed}
+        for entry, weight in self._master.used():
+            if entry.subproblem and entry.subproblem.integer_columns:
+                entry = known.get(entry.key, entry)
+                if whole := math.floor(weight + INTEGRALITY):
+                    fixed[entry] = whole
+                if weight - whole > largest and entry.key not in step.tabu:
+                    best, largest = entry, weight - whole
+        if best is None:
+            return None
+        fixed[best] = fixed.get(best, 0) + 1
+        below = top.child(step.domain.decisions[len(top.decisions) :])
+        return best.key, below.with_fixed(fixed, self._packing.caps(fixed))
+
+    def _round_variable(self, point: Point, step: _Step) -> tuple[object, Domain] | None:
+        """Take the branch that moves the point least; after a failure, the other one."""
+        program = self._master.program
+        weights = [w for s in program.subproblems if s.integer_columns for _, w in point.columns(s)]
+        if any(abs(weight - round(weight)) > INTEGRALITY for weight in weights):
+            return None
+        node = self._plugins.node(point, step.depth, step.domain.decisions)
+        candidates = self._plugins.candidates(node) or generic_candidates(program, node)
+        moves = sorted(
+            (distance, position, child)
+            for position, candidate in enumerate(candidates)
+            for child, distance in enumerate(candidate.distances or [1] * len(candidate.children))
+        )
+        if not moves:
+            return None
+        _, position, child = moves[0]
+        candidate = candidates[position]
+        if (candidate.key, step.depth) in step.tabu:
+            child = (child + 1) % len(candidate.children)
+        return (candidate.key, step.depth), step.domain.child(candidate.children[child])
+
+
+class _Packing:
+    """Finds what fixed columns leave for others in the rows that everything only fills up."""
+
+    def __init__(self, master: Master) -> None:
+        self._program = program = master.program
+        matrix = program.matrix
+        owners = np.repeat(np.arange(len(matrix)), np.diff(matrix.starts))
+        original = program.position[matrix.indices] < 0
+        fills = original & (matrix.values > 0) & ~program.signed[matrix.indices]
+        packing = (np.bincount(owners, ~fills, len(matrix)) == 0) & np.isfinite(program.sides[1])
+        # 1 where the pricer can be told to leave a variable out, 2 where it takes any bound.
+        self._support = np.zeros(program.size)
+        for subproblem in program.subproblems:
+            pricer, support = subproblem.pricers[-1], table(subproblem, self._support)
+            if subproblem.integer_columns:
+                support[:, :-1] = is_supported(pricer, Forbid) + is_supported(pricer, Bound)
+                support[:, :-1] *= subproblem.integer
+                support[:, -1] = 1
+        usable = packing[owners] & (self._support[matrix.indices] > 0)
+        self._terms = owners[usable], matrix.indices[usable], matrix.values[usable]
+
+    def caps(self, fixed: dict[Entry, float]) -> tuple[Ints, Floats]:
+        """Return variables, and the most that a further column can have of each."""
+        program, (rows, variables, coefficients) = self._program, self._terms
+        values = np.zeros(program.size)
+        Vectors([entry.vector for entry in fixed]).add_to(
+            values, np.array([*fixed.values()], float)
+        )
+        room = (program.sides[1] - program.matrix.dot(values)).clip(0)
+        caps = np.floor(room[rows] / coefficients + INTEGRALITY)
+        telling = (caps == 0) | (self._support[variables] == 2)
+        return variables[telling], caps[telling]

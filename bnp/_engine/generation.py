@@ -1,0 +1,231 @@
+"""Column generation: the loop that solves the master LP of a node."""
+
+import enum
+import functools
+import math
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp import _tolerances
+from bnp._engine.duals import Duals, LagrangianBound
+from bnp._engine.master import Master
+from bnp._engine.monitor import Monitor
+from bnp._engine.objective import slack
+from bnp._engine.pool import ColumnPool
+from bnp._engine.pricing import Pricing, Round
+from bnp._engine.program import Entry, Row
+from bnp._engine.repair import repaired_bound
+from bnp._engine.smoothing import Smoothing
+from bnp._errors import SolverError
+from bnp.lp import LPStatus
+
+_PENALTY_RAISES = 2
+_WEAK_BOUND = 0.03
+_ROUNDS_BETWEEN_BOUNDS = 10
+
+
+class Unbounded(Exception):  # noqa: N818
+    """The LP has no finite optimum."""
+
+
+class Outcome(enum.Enum):
+    """How column generation ended."""
+
+    CONVERGED = enum.auto()
+    """No column has a negative reduced cost."""
+    SETTLED = enum.auto()
+    """More columns could not change the rounded bound."""
+    PRUNED = enum.auto()
+    """The node is infeasible, or its bound has reached the cutoff."""
+    UNPROVED = enum.auto()
+    """The pricers found nothing and proved nothing, or the rounds ran out."""
+
+
+@dataclass
+class Run:
+    """The settings of one call of `Generation.run`, and the best bound that it has proved.
+
+    Attributes
+    ----------
+    exact
+        Whether the last pricer of a cascade takes part.
+    to_convergence
+        Go on even if the bound reaches the cutoff or can no longer change.
+    rounds
+        Calls of the pricers that are left.
+    centre
+        Good duals to smooth towards, such as the parent's.
+    repair
+        Spend some extra rounds, once, to get a good bound long before convergence.
+    on_round
+        Called with the bound after each round.
+    """
+
+    bound: float = -math.inf
+    exact: bool = True
+    to_convergence: bool = False
+    rounds: float = math.inf
+    centre: Mapping[Row, float] | None = None
+    repair: bool = False
+    on_round: Callable[[float], None] | None = None
+
+
+class Generation:
+    """Adds columns to the master until its optimum is that of the node."""
+
+    def __init__(self, master: Master, pricing: Pricing, monitor: Monitor) -> None:
+        self.pool = ColumnPool()
+        self._master, self._pricing, self._monitor = master, pricing, monitor
+        self._lagrangian = LagrangianBound(master)
+        self._smoothing_weight = 0.5
+        self._penalty = 2 * float(np.abs(master.program.costs).max(initial=1.0))
+
+    def remember(self, entries: Iterable[Entry]) -> None:
+        """Put columns from elsewhere into the pool."""
+        entries = list(entries)
+        self._monitor.columns += self.pool.add(entries)
+        self._penalty = max([self._penalty, *(abs(entry.cost) for entry in entries)])
+
+    def run(self, run: Run) -> Outcome:
+        """Solve the master at its node. Unless pruned, the master then holds an LP optimum.
+
+        If artificial variables stay in use, their penalty is raised; if that does not help,
+        Farkas pricing finds the columns that replace them or proves that there are none.
+        """
+        master = self._master
+        for raises in range(_PENALTY_RAISES + 1):
+            master.set_objective(penalty := self._penalty * 10**raises)
+            try:
+                outcome = self._generate(run)
+            except Unbounded:
+                break
+            if outcome is Outcome.PRUNED or run.rounds <= 0:
+                return outcome
+            if not master.infeasibility:
+                self._penalty = penalty
+                return outcome
+
+        master.set_objective(1.0, cost_weight=0.0)
+        outcome = self._generate(Run(exact=run.exact, rounds=run.rounds), farkas=True)
+        master.set_objective(penalty)
+        if outcome is Outcome.PRUNED:
+            run.bound = math.inf
+        if outcome is Outcome.PRUNED or master.infeasibility:
+            return outcome
+        master.lock_artificials(True)
+        outcome = self._generate(run)
+        master.lock_artificials(False)
+        self._penalty = max(penalty, 2 * float(np.abs(master.duals).max(initial=0)))
+        return outcome
+
+    def _generate(self, run: Run, farkas: bool = False) -> Outcome:
+        master, objective = self._master, self._monitor.objective
+        smoothing = self._start_smoothing(run) if not farkas else None
+        last_shrunk = math.inf
+        while True:
+            status = master.solve()
+            if status is LPStatus.INFEASIBLE:
+                run.bound = math.inf
+                return Outcome.PRUNED
+            if status is not LPStatus.OPTIMAL:
+                raise Unbounded if status is LPStatus.UNBOUNDED else SolverError("the LP stalled")
+            if farkas and not master.infeasibility:
+                return Outcome.CONVERGED
+            if self._is_settled(run) and not farkas:
+                return Outcome.SETTLED
+            if run.rounds <= 0:
+                return Outcome.UNPROVED
+
+            duals = Duals(master, master.duals)
+            entries, proved = self._improving(duals, run, smoothing, farkas)
+            if proved:
+                run.bound = max(run.bound, duals.value)
+            if run.on_round:
+                run.on_round(run.bound)
+            if farkas:
+                if proved or run.bound > _tolerances.FEASIBILITY:
+                    return Outcome.PRUNED
+            elif objective.round_up(run.bound) >= self._monitor.cutoff and not run.to_convergence:
+                return Outcome.PRUNED
+            if not entries:
+                if proved:
+                    return Outcome.CONVERGED
+                return Outcome.SETTLED if self._is_settled(run) else Outcome.UNPROVED
+            # Columns leave only after progress, or the same ones could come and go for ever.
+            if master.value < last_shrunk - slack(master.value) and self._shrink():
+                last_shrunk = master.value
+            master.add_columns(entries)
+
+    def _improving(
+        self, duals: Duals, run: Run, smoothing: Smoothing | None, farkas: bool
+    ) -> tuple[list[Entry], bool]:
+        """Return columns for the LP, and whether it is proved that there are none."""
+        master, limit = self._master, self._monitor.options.columns_per_round
+        pooled = self.pool.improving(duals, master, limit)
+        if len(pooled) >= max(1, limit // 10):
+            return pooled, False
+        run.rounds -= 1
+        for attempt, point in enumerate(smoothing.points(duals) if smoothing else [duals]):
+            go_on = functools.partial(self._is_worth_a_bound, point, run, farkas)
+            lacks_bound = run.repair and master.value - run.bound > _WEAK_BOUND * abs(master.value)
+            found = self._pricing.price(point, exact=run.exact, go_on=go_on, in_full=lacks_bound)
+            self._monitor.columns += self.pool.add(found.entries, master.domain)
+            run.bound = max(run.bound, self._lagrangian(point, found.least, master.domain, farkas))
+            if lacks_bound and found.entries and found.is_exact:
+                repaired = repaired_bound(master, self._pricing, self._lagrangian, point, found)
+                run.bound, run.repair = max(run.bound, repaired), False
+            if smoothing:
+                smoothing.update(point, found, duals, first_try=attempt == 0)
+                self._smoothing_weight = smoothing.weight
+            costs = duals.reduced_costs(found.entries)
+            order = np.argsort(costs, kind="stable")[
+                : (costs < -_tolerances.REDUCED_COST / 2).sum()
+            ]
+            new = [entry for i in order.tolist() if (entry := found.entries[i]) not in master]
+            if new or pooled:
+                return (new + pooled)[:limit], False
+            if point is not duals and not run.to_convergence and self._is_decided(run):
+                return [], False
+        # What is still negative is in the LP already, where rounding errors allow a little.
+        noise = _tolerances.LP_NOISE + 1e-12 * float(np.abs(master.duals).max(initial=0))
+        floor = max(-noise, min([-_tolerances.REDUCED_COST, *found.reduced_costs]))
+        return [], found.worst >= floor - _tolerances.REDUCED_COST
+
+    def _is_worth_a_bound(self, duals: Duals, run: Run, farkas: bool, found: Round) -> bool:
+        """Tell whether exact pricing would pay if the heuristics had found the best columns."""
+        if farkas or run.to_convergence or run.repair:
+            return False
+        master = self._master
+        hope = self._lagrangian(duals, found.best(), master.domain, farkas)
+        if self._monitor.objective.round_up(hope) >= min(self._monitor.cutoff, master.value):
+            return True
+        # Now and then, so that a solve that is stopped has a bound to show.
+        due = self._pricing.rounds % _ROUNDS_BETWEEN_BOUNDS == 0
+        return due and master.value - hope < min(master.value - run.bound, abs(master.value)) / 2
+
+    def _is_settled(self, run: Run) -> bool:
+        if run.to_convergence or self._master.infeasibility:
+            return False
+        value = self._master.value
+        return self._monitor.objective.round_up(run.bound) >= value - slack(value) / 2
+
+    def _is_decided(self, run: Run) -> bool:
+        rounded = self._monitor.objective.round_up(run.bound)
+        return rounded >= self._monitor.cutoff or self._is_settled(run)
+
+    def _start_smoothing(self, run: Run) -> Smoothing | None:
+        master = self._master
+        if not (self._monitor.options.smoothing and master.program.subproblems):
+            return None
+        centre = np.array([run.centre.get(row, 0.0) for row in master.rows]) if run.centre else None
+        return Smoothing(master, centre, self._smoothing_weight)
+
+    def _shrink(self) -> bool:
+        master, options = self._master, self._monitor.options
+        size = len(master.rows) + 2 * options.columns_per_round
+        if not options.column_pool or master.priced.sum() <= 2 * size + len(master.rows):
+            return False
+        master.shrink(size)
+        return True

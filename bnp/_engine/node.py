@@ -1,0 +1,232 @@
+"""The work at one node: price and cut, look for solutions, and branch."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from bnp._decisions import Candidate, Decision
+from bnp._engine.cuts import Cuts
+from bnp._engine.diving import Diving
+from bnp._engine.domain import Domain
+from bnp._engine.generation import Generation, Outcome, Run
+from bnp._engine.incumbent import Incumbent
+from bnp._engine.integrality import generic_candidates, is_integral
+from bnp._engine.master import Basis, Master
+from bnp._engine.monitor import GapReached, Monitor
+from bnp._engine.objective import slack
+from bnp._engine.plugins import Plugins
+from bnp._engine.pricing import Mapper, Pricing
+from bnp._engine.program import Program
+from bnp._engine.restricted_master import solve_restricted_master
+from bnp._engine.strong_branching import StrongBranching
+from bnp._errors import SolverError
+from bnp._point import Node
+from bnp._tolerances import ZERO
+from bnp.kernels import Floats
+
+_CUT_STALLS_AT_ROOT = 3
+_CUT_PROGRESS = 0.015
+_DIVING_SHARE = 0.15
+_LARGE_FAMILY = 100_000
+
+
+@dataclass
+class OpenNode:
+    """What a node inherits from its parent."""
+
+    decisions: tuple[Decision, ...] = ()
+    basis: Basis | None = None
+    bound: float = -math.inf
+    estimate: float = -math.inf
+    depth: int = 0
+
+
+class NodeSolver:
+    """Solves nodes, one after the other, on one master LP.
+
+    Attributes
+    ----------
+    unproved
+        The least bound of the nodes that were given up because their pricers proved nothing.
+    """
+
+    def __init__(self, program: Program, monitor: Monitor, mapper: Mapper) -> None:
+        self.program, self.monitor = program, monitor
+        self.master = master = Master(program, monitor)
+        self.plugins = plugins = Plugins(program, monitor)
+        self.incumbent = incumbent = Incumbent(program, monitor, plugins)
+        self.generation = generation = Generation(master, Pricing(master, monitor, mapper), monitor)
+        self.unproved = math.inf
+        self._cuts = Cuts(master, plugins)
+        self._branching = StrongBranching(master, generation, monitor)
+        self._diving = Diving(master, generation, self._cuts, plugins, incumbent, monitor)
+        self._diving_work = 0.0
+        self._next_restricted_master = 1
+        self._pending: tuple[OpenNode, Node, list[Candidate], Basis] | None = None
+        incumbent.on_columns = generation.remember
+
+    def start(self) -> None:
+        """Take in the user's columns and solutions."""
+        problem = self.program.problem
+        source = "add_columns"
+        self.generation.remember(self.program.embed(*pair, source) for pair in problem._columns)
+        self.incumbent.consider(problem._solutions, "initial solution")
+
+    def bound(
+        self, node: OpenNode, lower: Floats, upper: Floats, elsewhere: Callable[[], float]
+    ) -> bool:
+        """Raise ``node.bound``, and tell whether the node must be split.
+
+        `lower` and `upper` bound the master variables; `elsewhere` gives the other nodes' bound.
+        """
+        monitor = self.monitor
+
+        def on_round(bound: float) -> None:
+            node.bound = max(node.bound, monitor.objective.round_up(bound))
+            monitor.raise_bound(min(node.bound, elsewhere(), self.unproved))
+            monitor.report("round")
+            if monitor.gap_reached and not self.must_converge:
+                raise GapReached
+
+        if node.depth == 0:  # The root LP is that of the problem as stated, without propagation.
+            lower, upper = self.program.lower, self.program.upper
+        domain = Domain(self.program, lower, upper).child(node.decisions)
+        if domain.is_empty:
+            return False
+        self.master.enter(domain, node.basis)
+        if node.depth == 0 and self._is_large_cascade():
+            self._dive_early(node, on_round)
+        view = self._price_and_cut(node, on_round)
+        if view is None:
+            return False
+        candidates = self._candidates(node, view)
+        if not candidates:
+            return False
+        basis = self.master.basis()
+        self._pending = node, view, candidates, basis
+        self._run_heuristics(node, view, basis)
+        on_round(node.bound)
+        return not self._is_pruned(node)
+
+    def branch(self, look_ahead: bool) -> list[OpenNode]:
+        """Return those children of the node just bounded that may hold a better solution."""
+        assert self._pending is not None
+        node, _, candidates, basis = self._pending
+        look_ahead = look_ahead and self.monitor.options.strong_branching
+        trial = self._branching.choose(candidates, basis, look_ahead)
+        children = [
+            OpenNode(
+                (*node.decisions, *decisions),
+                basis,
+                max(node.bound, self.monitor.objective.round_up(bound)),
+                estimate,
+                node.depth + 1,
+            )
+            for decisions, estimate, bound in zip(
+                trial.candidate.children, trial.estimates, trial.bounds, strict=True
+            )
+        ]
+        return [child for child in children if not self._is_pruned(child)]
+
+    def _is_large_cascade(self) -> bool:
+        """Tell whether exact pricing may keep the root from converging within any time limit."""
+        subproblems = self.program.subproblems
+        return any(len(s.pricers) > 1 and s.costs.size > _LARGE_FAMILY for s in subproblems)
+
+    def _dive_early(self, node: OpenNode, on_round: Callable[[float], None]) -> None:
+        """Run the primal heuristics on the LP that heuristic pricing reaches."""
+        master = self.master
+        outcome = self.generation.run(Run(exact=False, on_round=on_round))
+        if outcome is not Outcome.PRUNED and not master.infeasibility:
+            self.incumbent.offer(master.point(), "lp")
+            self._run_heuristics(node, self.plugins.node(master.point()), master.basis())
+
+    def _price_and_cut(self, node: OpenNode, on_round: Callable[[float], None]) -> Node | None:
+        """Return the LP optimum after the cuts, or None if the node is done with."""
+        master, monitor = self.master, self.monitor
+        stalls = _CUT_STALLS_AT_ROOT if node.depth == 0 else 1
+        centre = node.basis.duals if node.basis else None
+        previous = -math.inf
+        while True:
+            first = node.depth == 0 and previous == -math.inf
+            run = Run(-math.inf if first else node.bound, centre=centre, on_round=on_round)
+            run.repair = first and self._is_large_cascade()
+            run.to_convergence = first and monitor.options.root_only
+            outcome = self.generation.run(run)
+            met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
+            if first and (met or outcome is Outcome.CONVERGED):
+                monitor.root_lp = master.value
+            on_round(run.bound)
+            if outcome is Outcome.PRUNED or self._is_pruned(node):
+                return None
+            if master.infeasibility:
+                self.unproved = min(self.unproved, node.bound)
+                return None
+
+            view = self.plugins.node(master.point(), node.depth, node.decisions)
+            if not self.program.problem._separators:
+                return view
+            gap = min(monitor.value - master.value, abs(master.value) / 100)
+            if master.value - previous <= _CUT_PROGRESS * gap:
+                stalls -= 1
+            if master.value > previous + slack(master.value):
+                self._cuts.retire()
+            integral = is_integral(self.program, view)
+            rows = self._cuts.find(view, optional=not integral) if integral or stalls > 0 else []
+            if not rows:
+                return view
+            previous, centre = master.value, dict(zip(master.rows, master.duals, strict=True))
+            master.add_rows(rows)
+
+    def _candidates(self, node: OpenNode, view: Node) -> list[Candidate]:
+        """Return the ways to split the node; none if its point is a solution that settles it."""
+        if not is_integral(self.program, view):
+            candidates = self.plugins.candidates(view) or generic_candidates(self.program, view)
+            if candidates := candidates or generic_candidates(self.program, view, ZERO):
+                return candidates
+            raise SolverError("the LP solution is fractional, yet nothing can be branched on")
+        feasible = self.incumbent.offer(view, "lp")
+        if self._is_pruned(node):
+            return []
+        # Within the tolerance the point is integral, but rounding it changed too much.
+        if not is_integral(self.program, view, ZERO) and (
+            candidates := generic_candidates(self.program, view, ZERO)
+        ):
+            return candidates
+        if not feasible:
+            raise SolverError("the LP solution violates a row; check for very large coefficients")
+        if node.bound < self.master.value - 100 * slack(self.master.value):
+            self.unproved = min(self.unproved, node.bound)
+        return []
+
+    def _run_heuristics(self, node: OpenNode, view: Node, basis: Basis) -> None:
+        """Schedules count nodes and LP solves, never seconds, so that runs can be repeated."""
+        master, monitor, options = self.master, self.monitor, self.monitor.options
+        self.incumbent.run_heuristics(view)
+        best = monitor.solution
+        solves = monitor.statistics["lp"]["calls"]
+        if options.diving and self._diving_work <= _DIVING_SHARE * solves and self._is_open(node):
+            domain = master.domain
+            with monitor.timed("diving"):
+                self._diving.dive(node.bound, solves * _DIVING_SHARE if node.depth else solves)
+            self._diving_work += monitor.statistics["lp"]["calls"] - solves
+            master.enter(domain, basis)
+            master.solve()
+        due = monitor.nodes >= self._next_restricted_master
+        if options.restricted_master and due and self.program.subproblems and self._is_open(node):
+            self._next_restricted_master = 4 * monitor.nodes + 10
+            with monitor.timed("restricted master"):
+                solve_restricted_master(master, self.generation.pool, self.incumbent, monitor)
+        if monitor.solution is not best and self._is_open(node):  # Let them polish it.
+            self.incumbent.run_heuristics(self.plugins.node(view, node.depth, node.decisions))
+
+    @property
+    def must_converge(self) -> bool:
+        """Whether the root LP is asked for, and still to be solved."""
+        return self.monitor.options.root_only and self.monitor.root_lp == -math.inf
+
+    def _is_open(self, node: OpenNode) -> bool:
+        return not (self._is_pruned(node) or self.monitor.gap_reached)
+
+    def _is_pruned(self, node: OpenNode) -> bool:
+        return node.bound >= self.monitor.cutoff

@@ -1,0 +1,111 @@
+"""Calls the user's separators, heuristics and branching rules, and checks what they return."""
+
+from collections.abc import Hashable, Sequence
+from itertools import islice
+from typing import Any, cast
+
+import numpy as np
+
+from bnp._column import Column
+from bnp._decisions import Candidate, ColumnRow, Decision
+from bnp._engine.domain import require
+from bnp._engine.monitor import Monitor
+from bnp._engine.program import Entry, Program, Row, linear_part, sides, violations
+from bnp._engine.vectors import Vectors
+from bnp._errors import PluginError
+from bnp._expression import Constraint
+from bnp._point import Node, Point, Proposal, Separator
+from bnp._pricing import plugin_name
+from bnp._variables import Subproblem
+from bnp.kernels import Floats
+
+_MOST_CANDIDATES = 200
+
+
+class Plugins:
+    """The user's plugins other than pricers."""
+
+    def __init__(self, program: Program, monitor: Monitor) -> None:
+        self._program, self._monitor, self._problem = program, monitor, program.problem
+        self.rng = np.random.default_rng(monitor.options.seed)
+        problem = self._problem
+        for plugin in (*problem._rules, *(s for s, _ in problem._separators), *problem._heuristics):
+            for subproblem, feature in getattr(plugin, "requires", ()):
+                require(subproblem, feature, plugin_name(plugin))
+            if hasattr(plugin, "prepare"):
+                plugin.prepare(problem)
+
+    def node(self, point: Point, depth: int = 0, decisions: Sequence[Decision] = ()) -> Node:
+        """Return `point` as plugins see it."""
+        monitor = self._monitor
+        context = depth, monitor.nodes, decisions, monitor.solution, monitor.deadline, self.rng
+        return Node(point._values, point._columns, *context)
+
+    def separate(self, node: Node, *, lazy: bool = True, optional: bool = True) -> list[Row]:
+        """Return the violated rows of the first separator that finds any, the worst first."""
+        for separator, is_lazy in self._problem._separators:
+            if (lazy if is_lazy else optional) and (rows := self._violated(separator, node)):
+                return rows
+        return []
+
+    def candidates(self, node: Node) -> list[Candidate]:
+        """Return the candidates of the first branching rule that has any."""
+        for rule in self._problem._rules:
+            with self._monitor.running(rule):
+                candidates = list(islice(rule(node), _MOST_CANDIDATES))
+            for candidate in candidates:
+                if not (isinstance(candidate, Candidate) and all(map(len, candidate.children))):
+                    raise PluginError(
+                        f"the branching rule {plugin_name(rule)} gave {candidate!r}; expected a "
+                        "bnp.Candidate with at least one decision for each child"
+                    )
+            if candidates:
+                return candidates
+        return []
+
+    def read(self, proposal: Proposal, source: str) -> tuple[Point, list[Entry]]:
+        """Return a proposed solution as a point, and its columns."""
+        program = self._program
+        values = np.zeros(len(program.master))
+        used: dict[Hashable, tuple[Entry, float]] = {}
+        for key, given in proposal.items():
+            self._problem._own(key)
+            if isinstance(key, Subproblem):
+                for item in cast(Any, given):
+                    column, weight = item if isinstance(item, tuple) else (item, 1.0)
+                    entry = program.embed(key, column, source)
+                    first, total = used.get(entry.key, (entry, 0.0))
+                    used[entry.key] = first, total + float(weight)
+            else:
+                values[program.position[key._numbers]] = np.asarray(given)
+        return program.point(values, list(used.values())), [entry for entry, _ in used.values()]
+
+    def _violated(self, separator: Separator, node: Node) -> list[Row]:
+        with self._monitor.running(separator) as counts:
+            rows = list(separator(node))
+        for row in rows:
+            if isinstance(row, ColumnRow):
+                require(row.subproblem, type(row.function), plugin_name(separator))
+            elif isinstance(row, Constraint):
+                self._problem._own(row)
+            else:
+                raise PluginError(f"the separator {plugin_name(separator)} gave {row!r}, not a row")
+        if not rows:
+            return []
+        depths = efficacies(rows, node)
+        order = np.argsort(-depths, kind="stable")[: np.count_nonzero(depths)]
+        counts["cuts"] += len(order)
+        return [rows[position] for position in order]
+
+
+def efficacies(rows: Sequence[Row], point: Point) -> Floats:
+    """Return the distance by which each row cuts off `point`; 0 if it does not."""
+    vectors = Vectors([linear_part(row) for row in rows])
+    activity = vectors.dot(point._values)
+    for position, row in enumerate(rows):
+        if isinstance(row, ColumnRow) and (used := point.columns(row.subproblem)):
+            columns: list[Column] = [column for column, _ in used]
+            activity[position] = row.function(columns) @ [weight for _, weight in used]
+    owners = np.repeat(np.arange(len(rows)), np.diff(vectors.starts))
+    norms = np.sqrt(np.bincount(owners, vectors.values**2, len(rows)))
+    return violations(activity, *sides(rows)) / np.where(norms > 0, norms, 1.0)

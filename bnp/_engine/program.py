@@ -1,0 +1,195 @@
+"""A problem in the engine's terms: arrays over all variables, and columns embedded in them."""
+
+import math
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bnp._column import Column
+from bnp._decisions import ColumnRow
+from bnp._engine.objective import Objective
+from bnp._engine.vectors import Vectors
+from bnp._errors import PluginError
+from bnp._expression import Constraint
+from bnp._point import Point
+from bnp._problem import Problem
+from bnp._tolerances import FEASIBILITY, INTEGRALITY, ZERO
+from bnp._variables import Subproblem, table
+from bnp.kernels import Bools, Floats, Ints
+
+Row = Constraint | ColumnRow
+
+NO_TERMS: tuple[Ints, Floats] = np.empty(0, np.int64), np.empty(0)
+
+
+@dataclass(frozen=True, eq=False, slots=True)
+class Entry:
+    """A column of the master LP: a master variable, an artificial one, or a priced `column`."""
+
+    key: Hashable
+    vector: tuple[Ints, Floats]
+    cost: float
+    subproblem: Subproblem | None = None
+    column: Column | None = None
+
+    @property
+    def block(self) -> int:
+        """The block of a priced column."""
+        return self.column.block if self.column else 0
+
+
+class Program:
+    """Everything about a problem that does not change during the solve.
+
+    Attributes
+    ----------
+    costs, integer, signed
+        For all variables: the inner cost, whether solutions keep it integral, and whether it is
+        an original variable that a column can make negative.
+    master, lower, upper
+        The numbers of the master variables, and their bounds.
+    rows
+        The constraints, followed by the subproblems' multiplicities.
+    """
+
+    def __init__(self, problem: Problem, *, feasibility_only: bool = False) -> None:
+        self.problem = problem
+        self.size = problem._size
+        self.subproblems = problem._subproblems
+        arrays = problem._variables
+        self.master: Ints = _flat(array._numbers for array in arrays).astype(np.int64)
+        self.lower = _flat(array.lower for array in arrays)
+        self.upper = _flat(array.upper for array in arrays)
+        self.position: Ints = np.full(self.size, -1)
+        self.position[self.master] = np.arange(len(self.master))
+        self.scratch: Ints = np.full(self.size, -1)
+
+        costs = np.zeros(self.size)
+        self.integer: Bools = np.zeros(self.size, bool)
+        self.signed: Bools = np.zeros(self.size, bool)
+        costs[self.master] = _flat(array.costs for array in arrays)
+        self.integer[self.master] = _flat(array.integer for array in arrays)
+        self.rows = list(problem._constraints)
+        for subproblem in self.subproblems:
+            table(subproblem, costs)[: subproblem.blocks, :-1] = subproblem.costs
+            table(subproblem, costs)[: subproblem.blocks, -1] = subproblem.column_cost
+            table(subproblem, self.integer)[:, :-1] = subproblem.integer
+            table(subproblem, self.integer)[:, -1] = subproblem.integer_columns
+            table(subproblem, self.signed)[:, :-1] = subproblem.lower.min(axis=0, initial=0) < 0
+            self.rows += _multiplicity_rows(subproblem)
+
+        whole = self.integer[self.master]
+        self.lower[whole] = np.ceil(self.lower[whole] - INTEGRALITY)
+        self.upper[whole] = np.floor(self.upper[whole] + INTEGRALITY)
+        if feasibility_only:
+            costs[:] = 0
+        maximize = problem.sense == "maximize"
+        self.objective = Objective.of(costs, self.integer, maximize, problem.offset)
+        self.costs = costs * self.objective.factor
+        self.matrix = Vectors([linear_part(row) for row in self.rows])
+        self.sides = sides(self.rows)
+
+    def trivial_bound(self) -> float:
+        """Return the bound that the ranges of the variables give; infinite if one is empty."""
+        if (self.lower > self.upper).any() or (self.sides[0] > self.sides[1]).any():
+            return math.inf
+        bound = _least(self.costs[self.master], self.lower, self.upper).sum()
+        for subproblem in self.subproblems:
+            costs = table(subproblem, self.costs)[: subproblem.blocks]
+            cheapest = _least(costs[:, :-1], subproblem.lower, subproblem.upper).sum(axis=1)
+            most = np.minimum(subproblem.multiplicity[:, 1], subproblem.total[1])
+            bound += _least(cheapest + costs[:, -1], np.zeros(len(most)), most).sum()
+        return float(bound)
+
+    def embed(self, subproblem: Subproblem, column: Column, source: str) -> Entry:
+        """Check a column that `source` gave, and write it over all variables."""
+        if fault := _fault(subproblem, column):
+            raise PluginError(f"{source} gave {column!r} for {subproblem.name}, {fault}")
+        width = subproblem.size + 1
+        indices = np.concatenate((column.indices, (width - 1,))) + subproblem._offset
+        values = np.concatenate((column.values, (1.0,)))
+        if subproblem.blocks > 1:
+            own, summed = indices + column.block * width, indices + subproblem.blocks * width
+            indices, values = np.concatenate((own, summed)), np.concatenate((values, values))
+        key = subproblem._offset, column._key
+        return Entry(key, (indices, values), self.costs[indices] @ values, subproblem, column)
+
+    def point(self, master_values: Floats, used: Sequence[tuple[Entry, float]]) -> Point:
+        """Return the point of master variables and weighted columns."""
+        values = np.zeros(self.size)
+        values[self.master] = master_values
+        weights = np.array([weight for _, weight in used], np.float64)
+        if used:
+            Vectors([entry.vector for entry, _ in used]).add_to(values, weights)
+        columns: dict[int, list[tuple[Column, float]]] = {}
+        for entry, weight in used:
+            assert entry.subproblem is not None
+            assert entry.column is not None
+            columns.setdefault(entry.subproblem._offset, []).append((entry.column, weight))
+        return Point(values, columns)
+
+
+def linear_part(row: Row) -> tuple[Ints, Floats]:
+    """Return the terms of a row; a `ColumnRow` has none."""
+    return (row._indices, row._values) if isinstance(row, Constraint) else NO_TERMS
+
+
+def sides(rows: Sequence[Row]) -> tuple[Floats, Floats]:
+    """Return the lower and the upper sides of `rows`."""
+    return np.array([row.lower for row in rows], float), np.array([r.upper for r in rows], float)
+
+
+def violations(activity: Floats, lower: Floats, upper: Floats) -> Floats:
+    """Return how far each activity lies outside its range, and 0 within the tolerance."""
+    excess = np.maximum(lower - activity, activity - upper)
+    return np.where(excess > FEASIBILITY + ZERO * 10 * np.abs(activity), excess, 0.0)
+
+
+def coefficients(row: ColumnRow, entries: Sequence[Entry]) -> Floats:
+    """Return the coefficients of `entries` in a row that is not linear."""
+    own = [entry.subproblem is row.subproblem for entry in entries]
+    columns = [e.column for e in entries if e.subproblem is row.subproblem and e.column is not None]
+    values = np.zeros(len(entries))
+    if columns:
+        values[own] = row.function(columns)
+    return values
+
+
+def _least(costs: Floats, lower: Floats, upper: Floats) -> Floats:
+    at = np.where(costs > 0, lower, upper)
+    return np.multiply(costs, at, out=np.zeros(costs.shape), where=(costs != 0) & (at != 0))
+
+
+def _fault(subproblem: Subproblem, column: Column) -> str | None:
+    if not isinstance(column, Column):
+        return "which is not a bnp.Column"
+    if not 0 <= column.block < subproblem.blocks:
+        return f"which has only {subproblem.blocks} block(s)"
+    indices, values = column.indices, column.values
+    if len(indices) and (indices[0] < 0 or indices[-1] >= subproblem.size):
+        return f"whose variables are numbered 0 to {subproblem.size - 1}"
+    dense = np.zeros(subproblem.size)
+    dense[indices] = values
+    inside = (dense >= subproblem.lower[column.block] - FEASIBILITY) & (
+        dense <= subproblem.upper[column.block] + FEASIBILITY
+    )
+    if not inside.all():
+        return f"where variable {inside.argmin()} is outside the bounds given to add_subproblem"
+    if (fractional := (values != np.rint(values)) & subproblem.integer[indices]).any():
+        return f"where the integer variable {indices[fractional.argmax()]} is fractional"
+    return None
+
+
+def _multiplicity_rows(subproblem: Subproblem) -> list[Constraint]:
+    ranges = [(block, *limits) for block, limits in enumerate(subproblem.multiplicity.tolist())]
+    ranges.append((slice(None), *subproblem.total))
+    return [
+        subproblem.count(blocks).between(lower if lower > 0 else -math.inf, upper)
+        for blocks, lower, upper in ranges
+        if lower > 0 or upper < math.inf
+    ]
+
+
+def _flat(arrays: Iterable[np.ndarray]) -> Floats:
+    return np.concatenate([np.empty(0), *(array.ravel() for array in arrays)])

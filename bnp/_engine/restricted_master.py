@@ -1,0 +1,89 @@
+"""The restricted-master heuristic: the best columns so far, as a MIP for SCIP."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+import pyscipopt
+
+from bnp._engine.duals import Duals
+from bnp._engine.incumbent import Incumbent
+from bnp._engine.master import Master
+from bnp._engine.monitor import Monitor
+from bnp._engine.pool import ColumnPool
+from bnp._engine.program import Entry, Program, linear_part
+from bnp._engine.scip import Scip, open_scip
+from bnp._engine.vectors import Vectors
+from bnp._expression import Constraint
+from bnp._tolerances import ZERO
+
+_COLUMNS_PER_ROW = 4
+_LEAST_COLUMNS = 500
+_NODES = 100
+
+
+def solve_restricted_master(
+    master: Master, pool: ColumnPool, incumbent: Incumbent, monitor: Monitor
+) -> None:
+    """Search among the columns of least reduced cost at the master's optimum, for a few nodes."""
+    program = master.program
+    entries = list({e.key: e for e in (*(e for e, _ in master.used()), *pool.entries)}.values())
+    costs = Duals(master, master.duals).reduced_costs(entries)
+    size = min(
+        _LEAST_COLUMNS + _COLUMNS_PER_ROW * len(program.rows),
+        np.count_nonzero(costs < monitor.value - master.value),
+    )
+    entries = [entries[position] for position in np.argsort(costs, kind="stable")[:size]]
+    decisions = set(master.domain.rows)
+    rows = [row for row in master.rows if isinstance(row, Constraint) and row not in decisions]
+
+    with open_scip(monitor.deadline, monitor.options.seed) as scip:
+        add_master(scip, program, entries, rows)
+        model = scip.model
+        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+        model.setParams({"limits/totalnodes": _NODES, "branching/pscost/priority": 100_000})
+        model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False})
+        model.setParam("misc/usesymmetry", 0)
+        if math.isfinite(monitor.value):
+            model.setObjlimit(monitor.cutoff)
+        scip.optimize()
+        solutions = [scip.values(solution) for solution in model.getSols()[:5]]
+    for values in solutions:
+        weights = values[len(program.master) :].tolist()
+        used = [(e, weight) for e, weight in zip(entries, weights, strict=False) if weight > ZERO]
+        if incumbent.offer(program.point(values[: len(program.master)], used), "restricted master"):
+            break
+
+
+def add_master(
+    scip: Scip, program: Program, entries: Sequence[Entry], rows: Sequence[Constraint]
+) -> None:
+    """Write the master variables, then `entries`, and `rows` into a SCIP model."""
+    master = program.master
+    scip.add_variables(program.costs[master], program.lower, program.upper, program.integer[master])
+    whole = np.array([bool(e.subproblem and e.subproblem.integer_columns) for e in entries], bool)
+    costs = np.array([entry.cost for entry in entries], float)
+    scip.add_variables(costs, np.zeros(len(entries)), np.full(len(entries), math.inf), whole)
+    columns = Vectors([(master[i : i + 1], np.ones(1)) for i in range(len(master))])
+    columns.extend(Vectors([entry.vector for entry in entries]))
+
+    # Where columns may be mixed, the integer original variables become variables of the MIP.
+    mixed = [entry.vector[0] for entry, own in zip(entries, whole, strict=True) if not own]
+    originals = np.unique(np.concatenate([master[:0], *mixed]))
+    originals = originals[program.integer[originals]]
+    count, first = len(originals), len(scip.variables)
+    infinite = np.full(count, math.inf)
+    lower = np.where(program.signed[originals], -infinite, 0.0)
+    scip.add_variables(np.zeros(count), lower, infinite, np.ones(count, bool))
+
+    vectors = [*map(linear_part, rows), *((originals[i : i + 1], np.ones(1)) for i in range(count))]
+    starts, indices, values = Vectors(vectors).products(columns, program.scratch)
+    terms = [(indices[a:b], values[a:b]) for a, b in pairwise(starts)]
+    scip.add_rows((*own, row.lower, row.upper) for own, row in zip(terms, rows, strict=False))
+    scip.add_rows(
+        (np.append(variables, first + i), np.append(weights, -1.0), 0.0, 0.0)
+        for i, (variables, weights) in enumerate(terms[len(rows) :])
+    )

@@ -1,0 +1,160 @@
+"""A growing list of sparse vectors over all variables: the rows, or the columns."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from bnp._tolerances import ZERO
+from bnp.kernels import Bools, Floats, Ints, kernel
+
+Compressed = tuple[Ints, Ints, Floats]
+
+
+class Vectors:
+    """Sparse vectors, stored one after the other."""
+
+    def __init__(self, vectors: Sequence[tuple[Ints, Floats]] = ()) -> None:
+        self.starts: Ints = np.zeros(1, np.int64)
+        self.indices: Ints = np.empty(0, np.int64)
+        self.values: Floats = np.empty(0)
+        if vectors:
+            self.starts = np.cumsum([0, *(len(indices) for indices, _ in vectors)], dtype=np.int64)
+            self.indices = np.concatenate([indices for indices, _ in vectors])
+            self.values = np.concatenate([values for _, values in vectors])
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def _arrays(self) -> Compressed:
+        return self.starts, self.indices, self.values
+
+    def extend(self, other: "Vectors") -> None:
+        """Append vectors, in amortised time of their size."""
+        used, more = self.starts[-1], other.starts[-1]
+        if used + more > len(self.indices):
+            spare = used + 2 * more
+            self.indices = np.concatenate((self.indices[:used], np.empty(spare, np.int64)))
+            self.values = np.concatenate((self.values[:used], np.empty(spare)))
+        self.indices[used : used + more] = other.indices[:more]
+        self.values[used : used + more] = other.values[:more]
+        self.starts = np.concatenate((self.starts, used + other.starts[1:]))
+
+    def keep(self, keep: Bools) -> None:
+        """Delete the other vectors."""
+        self.starts = _compact(self._arrays, keep)
+
+    def dot(self, dense: Floats) -> Floats:
+        """Return the product of each vector with `dense`."""
+        return _dot(self._arrays, dense)
+
+    def add_to(self, dense: Floats, weights: Floats) -> None:
+        """Add the weighted sum of the vectors to `dense`."""
+        _add_to(self._arrays, dense, weights)
+
+    def within(self, caps: Floats) -> Bools:
+        """Tell for each vector whether none of its entries exceeds its cap."""
+        return _within(self._arrays, caps)
+
+    def products(self, other: "Vectors", scratch: Ints) -> Compressed:
+        """Return for each vector its nonzero products with those of `other`.
+
+        `scratch` has one entry per variable, and is -1 everywhere before and after.
+        """
+        return _products(self._arrays, other._arrays, scratch)
+
+
+@kernel
+def _compact(vectors: Compressed, keep: Bools) -> Ints:
+    starts, indices, values = vectors
+    kept = np.zeros(len(starts), np.int64)
+    count = used = 0
+    for vector in range(len(keep)):
+        if keep[vector]:
+            for entry in range(starts[vector], starts[vector + 1]):
+                indices[used], values[used] = indices[entry], values[entry]
+                used += 1
+            count += 1
+            kept[count] = used
+    return kept[: count + 1]
+
+
+@kernel
+def _dot(vectors: Compressed, dense: Floats) -> Floats:
+    starts, indices, values = vectors
+    products = np.empty(len(starts) - 1)
+    for vector in range(len(products)):
+        total = 0.0
+        for entry in range(starts[vector], starts[vector + 1]):
+            total += values[entry] * dense[indices[entry]]
+        products[vector] = total
+    return products
+
+
+@kernel
+def _add_to(vectors: Compressed, dense: Floats, weights: Floats) -> None:
+    starts, indices, values = vectors
+    for vector in range(len(weights)):
+        if weights[vector] != 0:
+            for entry in range(starts[vector], starts[vector + 1]):
+                dense[indices[entry]] += weights[vector] * values[entry]
+
+
+@kernel
+def _within(vectors: Compressed, caps: Floats) -> Bools:
+    starts, indices, values = vectors
+    within = np.empty(len(starts) - 1, np.bool_)
+    for vector in range(len(within)):
+        fits = True
+        for entry in range(starts[vector], starts[vector + 1]):
+            if values[entry] > caps[indices[entry]] + ZERO:
+                fits = False
+                break
+        within[vector] = fits
+    return within
+
+
+@kernel
+def _products(few: Compressed, many: Compressed, first: Ints) -> Compressed:
+    """Multiply by chaining the entries of `few` by variable, then scanning `many` twice.
+
+    The first scan counts and the second writes. Time is linear in the sizes and the matches.
+    """
+    starts, indices, values = few
+    many_starts, many_indices, many_values = many
+    count = len(starts) - 1
+    following, owner = np.empty(starts[-1], np.int64), np.empty(starts[-1], np.int64)
+    for vector in range(count):
+        for entry in range(starts[vector], starts[vector + 1]):
+            following[entry], owner[entry] = first[indices[entry]], vector
+            first[indices[entry]] = entry
+
+    ends = np.zeros(count + 2, np.int64)
+    partners, products = np.empty(0, np.int64), np.empty(0)
+    sums, touched, seen = np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64)
+    for writing in range(2):
+        for other in range(len(many_starts) - 1):
+            found = 0
+            for entry in range(many_starts[other], many_starts[other + 1]):
+                match = first[many_indices[entry]]
+                while match >= 0:
+                    vector = owner[match]
+                    if not seen[vector]:
+                        seen[vector], sums[vector], touched[found] = 1, 0.0, vector
+                        found += 1
+                    sums[vector] += values[match] * many_values[entry]
+                    match = following[match]
+            for vector in touched[:found]:
+                seen[vector] = 0
+                if abs(sums[vector]) > ZERO:
+                    if writing:
+                        partners[ends[vector + 1]], products[ends[vector + 1]] = other, sums[vector]
+                    ends[vector + 2 - writing] += 1
+        if not writing:
+            for vector in range(count):
+                ends[vector + 2] += ends[vector + 1]
+            partners, products = np.empty(ends[-1], np.int64), np.empty(ends[-1])
+
+    for entry in range(starts[-1]):
+        first[indices[entry]] = -1
+    return ends[:-1], partners, products

@@ -1,0 +1,52 @@
+import ast
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+ROOT = Path(__file__).parents[2]
+LEVELS = {"bnp": 0, "pricers": 1, "branching": 1, "separators": 1, "models": 2, "benchmarks": 3}
+
+
+def imports(folder):
+    for path in (ROOT / folder).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Import):
+                yield from ((path, alias.name.split(".")) for alias in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                yield from ((path, [*node.module.split("."), alias.name]) for alias in node.names)
+
+
+def test_imports_run_one_way():
+    for folder, level in LEVELS.items():
+        for path, name in imports(folder):
+            if name[0] == "bnp" and len(name) > 1:
+                assert LEVELS.get(name[1], 0) <= level, path
+
+
+def test_only_a_package_itself_uses_its_private_modules():
+    for folder in [*LEVELS.keys() - {"bnp"}, "examples"]:
+        for path, name in imports(folder):
+            if name[0] == "bnp" and any(part.startswith("_") for part in name):
+                assert name[1] == folder, (path, name)
+
+
+def test_the_wheel_lists_every_package():
+    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
+    found = {
+        ".".join(("bnp", *path.parent.relative_to(ROOT).parts[folder == "bnp" :]))
+        for folder in LEVELS
+        for path in (ROOT / folder).rglob("__init__.py")
+    }
+    assert set(listed) == found
+
+
+def test_the_checkout_finds_its_models_and_loads_no_extra():
+    """Python started in the checkout imports ./bnp, whatever is installed."""
+    script = (
+        "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'edit' not in str(f).lower()];"
+        "import bnp.models.tree_cover as m; print(m.__file__);"
+        "assert not {'matplotlib', 'dask', 'highspy'} & set(sys.modules)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
+    assert Path(output.strip()) == ROOT / "models" / "tree_cover" / "__init__.py"
