@@ -1,0 +1,127 @@
+"""``bnp solve MODEL`` and ``bnp generate MODEL``, with options from the model's signatures."""
+
+import inspect
+import json
+import os
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import bnp
+from bnp import catalog
+from bnp._cli import figure
+from bnp._cli.display import progress_display, say, summary
+from bnp.catalog import Parameter
+from bnp.io import naming, write_atomically
+
+_COMMON = {
+    "time_limit": Parameter(float | None, None, "Stop after this many seconds."),
+    "gap": Parameter(float, 0.0, "Stop at this relative gap, such as 0.01."),
+    "node_limit": Parameter(int | None, None, "Stop after this many nodes."),
+    "root_only": Parameter(bool, False, "Converge the root LP, run its heuristics, and stop."),
+    "formulation": Parameter(Literal["default", "compact"], "default", "compact: the plain MIP."),
+    "threads": Parameter(int, 1, "Threads for pricing."),
+    "seed": Parameter(int, 0, "Seed of all random choices."),
+    "smoothing": Parameter(bool, True, "Smooth the duals."),
+    "column_pool": Parameter(bool, True, "Move idle columns out of the LP."),
+    "strong_branching": Parameter(bool, True, "Try candidates before branching."),
+    "diving": Parameter(bool, True, "Dive for solutions."),
+    "restricted_master": Parameter(bool, True, "Solve MIPs over the columns so far."),
+}
+
+_OUTPUT = {
+    "json": Parameter(Path | None, None, "Write the result to this file."),
+    "quiet": Parameter(bool, False, "Show no progress."),
+}
+
+
+def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
+    """Return the command that solves a file with `model`."""
+    outputs = dict(_OUTPUT)
+    if model.plot:
+        outputs["plot"] = Parameter(Path | None, None, "Draw the solution: .png, .svg or .pdf.")
+    for option, export in model.exports.items():
+        outputs[option] = Parameter(Path | None, None, inspect.getdoc(export) or "")
+
+    def solve(file: Path, **options: Any) -> None:
+        quiet = options.pop("quiet")
+        targets = {key: path for key in outputs if (path := options.pop(key, None)) is not None}
+        _check_targets(
+            [file, *(v for v in options.values() if isinstance(v, Path))], targets.values()
+        )
+        if "plot" in targets:
+            figure.check(targets["plot"])
+        bnp.Options(**{key: options[key] for key in _COMMON if key != "formulation"})
+        instance, keywords = catalog.read(model, file, options)
+        with progress_display(quiet) as listener, naming(file):
+            result = model.run(instance, listener=listener, **keywords)
+        if "json" in targets:
+            text = json.dumps(catalog.record(name, options, result), allow_nan=False)
+            write_atomically(targets.pop("json"), text + "\n")
+        print(summary(result), flush=True)
+        for key, path in targets.items():
+            if result.solution is None:
+                say(f"bnp: there is no solution, so {path} is not written")
+            elif key == "plot":
+                title = f"{file.name}: {result.objective:.10g} ({result.status.value})"
+                figure.write(path, model, instance, result.solution, title)
+            else:
+                write_atomically(path, model.exports[key](instance, result.solution))
+        if result.status is bnp.Status.INTERRUPTED:
+            raise typer.Exit(130)
+
+    own = catalog.parameters(model.read) | catalog.parameters(model.solve)
+    file = Annotated[Path, typer.Argument(help="The instance.", show_default=False)]
+    return _with_options(solve, {"file": file}, own | _COMMON | outputs)
+
+
+def generate_command(name: str, model: bnp.Model) -> Callable[..., None] | None:
+    """Return the command that writes a random instance, if `model` has a generator."""
+    if (generator := model.generate) is None:
+        return None
+
+    def generate(output: Path, seed: int, **options: Any) -> None:
+        bnp.Options(seed=seed)
+        _check_targets([], [output])
+        write_atomically(output, generator(seed, **options))
+
+    output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
+    options = catalog.parameters(generator) | {"seed": _COMMON["seed"]}
+    return _with_options(generate, {"output": output}, options)
+
+
+def _with_options(
+    command: Callable[..., None], required: Mapping[str, Any], options: Mapping[str, Parameter]
+) -> Callable[..., None]:
+    """Give `command` the signature from which Typer makes its arguments and options."""
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        inspect.Parameter(name, keyword, annotation=kind) for name, kind in required.items()
+    ]
+    for name, (kind, default, text) in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        flag += f"/--no-{flag[2:]}" if default is True else ""
+        annotation = Annotated[kind, typer.Option(flag, help=text)]  # type: ignore[valid-type]
+        parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return command
+
+
+def _check_targets(inputs: Iterable[Path], targets: Iterable[Path]) -> None:
+    """Refuse before the work what would lose a file, or fail after it."""
+    taken = {path.resolve() for path in inputs}
+    for target in targets:
+        folder = target.resolve().parent
+        if target.resolve() in taken:
+            raise bnp.InputError(
+                f"{target}: this run already reads or writes it; choose another name"
+            )
+        if target.is_dir():
+            raise bnp.InputError(f"{target}: cannot write it: it is a folder")
+        if not (target.exists() and not target.is_file()) and not os.access(folder, os.W_OK):
+            fault = "is not writable" if folder.is_dir() else "does not exist"
+            raise bnp.InputError(f"{target}: cannot write it: its folder {fault}")
+        taken.add(target.resolve())

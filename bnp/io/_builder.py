@@ -1,0 +1,40 @@
+"""Collects nodes and edges from any format, and refuses repeated and unknown ids."""
+
+from typing import Any
+
+import networkx as nx
+
+from bnp._errors import InputError
+from bnp._text import shown
+
+
+class GraphBuilder:
+    """Makes an undirected graph with text labels; a multigraph if two edges are parallel."""
+
+    def __init__(self) -> None:
+        self.attributes: dict[str, Any] = {}
+        self._nodes: dict[str, dict[str, Any]] = {}
+        self._edges: list[tuple[str, str, dict[str, Any], str]] = []
+
+    def add_node(self, label: str, data: dict[str, Any], place: str) -> None:
+        """Add a node, whose `data` may still be filled in."""
+        if label in self._nodes:
+            raise InputError(f"{place}: node {shown(label)} occurs twice")
+        self._nodes[label] = data
+
+    def add_edge(self, source: str, target: str, data: dict[str, Any], place: str) -> None:
+        """Add an edge, whose ends may still be to come."""
+        self._edges.append((source, target, data, place))
+
+    def graph(self) -> nx.Graph:
+        """Return the graph."""
+        for source, target, _, place in self._edges:
+            for end in (source, target):
+                if end not in self._nodes:
+                    raise InputError(f"{place}: the edge ends at {shown(end)}, which is not a node")
+        pairs = {frozenset(edge[:2]) for edge in self._edges}
+        graph = nx.Graph() if len(pairs) == len(self._edges) else nx.MultiGraph()
+        graph.graph.update(self.attributes)
+        graph.add_nodes_from(self._nodes.items())
+        graph.add_edges_from(edge[:3] for edge in self._edges)
+        return graph

@@ -1,0 +1,84 @@
+"""A strict reader of GraphML. NetworkX's own accepts unknown ids and expands entities."""
+
+from typing import Any
+from xml.parsers import expat
+
+from bnp._errors import InputError
+from bnp._text import shown
+from bnp.io._builder import GraphBuilder
+
+_MAX_DEPTH = 100
+
+
+def parse_graphml(text: str, builder: GraphBuilder) -> None:
+    """Feed the nodes and edges of a document to `builder`, with all values as text."""
+    parser = expat.ParserCreate(namespace_separator=" ")
+    parser.buffer_text = True
+    handler = _Handler(parser, builder)
+    parser.StartElementHandler, parser.EndElementHandler = handler.start, handler.end
+    parser.CharacterDataHandler = handler.text.append
+    parser.EntityDeclHandler = handler.refuse_entity
+    start = text.index("<")
+    handler.first_line = text.count("\n", 0, start)
+    try:
+        parser.Parse(text[start:].encode("utf-8", "replace").decode(), True)
+    except expat.ExpatError as error:
+        cause = expat.ErrorString(error.code)
+        cut = "; is the file cut short?" if cause in ("no element found", "unclosed token") else ""
+        line = error.lineno + handler.first_line
+        raise InputError(f"line {line}: not valid XML ({cause}){cut}") from None
+
+
+class _Handler:
+    def __init__(self, parser: Any, builder: GraphBuilder) -> None:
+        self.text: list[str] = []
+        self.first_line = 0
+        self._parser, self._builder = parser, builder
+        self._open: list[tuple[str, dict[str, str], dict[str, Any]]] = []
+        self._names: dict[str, str] = {}
+        self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
+        self._graphs = 0
+
+    @property
+    def _place(self) -> str:
+        return f"line {self._parser.CurrentLineNumber + self.first_line}"
+
+    def refuse_entity(self, *declaration: object) -> None:
+        raise InputError(f"{self._place}: XML entities are not expanded; write their text out")
+
+    def start(self, qualified: str, attributes: dict[str, str]) -> None:
+        tag = qualified.rpartition(" ")[2].lower()
+        if not self._open and tag != "graphml":
+            raise InputError(f"{self._place}: the document is <{tag[:40]}>, not <graphml>")
+        self._graphs += tag == "graph"
+        if self._graphs > 1 or tag == "hyperedge":
+            raise InputError(f"{self._place}: only one plain graph per file is supported")
+        if len(self._open) >= _MAX_DEPTH:
+            raise InputError(f"{self._place}: the XML is nested more than {_MAX_DEPTH} deep")
+        self.text.clear()
+        data = self._builder.attributes if tag == "graph" else dict(self._defaults.get(tag, ()))
+        self._open.append((tag, attributes, data))
+        if tag == "key":
+            self._names[self._get("id")] = attributes.get("attr.name", attributes["id"])
+        elif tag == "node":
+            self._builder.add_node(self._get("id"), data, self._place)
+        elif tag == "edge":
+            self._builder.add_edge(self._get("source"), self._get("target"), data, self._place)
+
+    def end(self, qualified: str) -> None:
+        if self._open[-1][0] == "data" and (key := self._get("key")) not in self._names:
+            raise InputError(f"{self._place}: the key {shown(key)} is not declared")
+        tag, attributes, _ = self._open.pop()
+        if tag == "data":
+            self._open[-1][2][self._names[attributes["key"]]] = "".join(self.text)
+        elif tag == "default" and self._open[-1][0] == "key":
+            declaration = self._open[-1][1]
+            for kind, defaults in self._defaults.items():
+                if declaration.get("for", "all") in (kind, "all"):
+                    defaults[self._names[declaration["id"]]] = "".join(self.text)
+
+    def _get(self, name: str) -> str:
+        tag, attributes, _ = self._open[-1]
+        if name not in attributes:
+            raise InputError(f"{self._place}: <{tag}> has no {name!r}")
+        return attributes[name]
