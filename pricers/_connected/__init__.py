@@ -1,0 +1,1 @@
+"""Pricing connected subgraphs of bounded weight."""

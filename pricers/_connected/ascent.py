@@ -1,0 +1,105 @@
+"""Screens a rooted pricing problem by dual ascent, and removes the vertices that cannot help.
+
+After Wong, "A dual ascent approach for Steiner tree problems on a directed graph", in terms of
+vertex separators. A set either gives up a vertex of negative cost, or crosses every ring of
+vertices around it on the way to the root. Prices on such rings, paid from the vertex's prize and
+from the costs of the ring, add up to a bound.
+"""
+
+import heapq
+
+import numpy as np
+
+from bnp.graph import Adjacency, vertex_distances
+from bnp.kernels import Bools, Floats, kernel
+from bnp.pricers._connected.multipliers import choose
+from bnp.pricers._connected.spec import Windows
+
+# Lanes of `choose`, each with a factor. The best multiplier is often far below its scale.
+_TRIES = ((0, 1), (1, 0.5), (1, 1), (2, 1), (8, 0.3), (4, 1), (9, 1), (3, 1), (1, 0.2), (0, 1))
+
+
+def screen(
+    graph: Adjacency,
+    windows: Windows,
+    costs: Floats,
+    lower: Bools,
+    upper: Bools,
+    root: int,
+    threshold: float,
+) -> float:
+    """Return a bound on the sets below `threshold`, and narrow `lower` and `upper` to them."""
+    best, tried = -np.inf, set()
+    for lane, factor in _TRIES if windows.weights.any() else [(0, 1)] * 3:
+        multipliers = factor * choose(windows, costs, lower, upper)[:, lane]
+        if (key := (multipliers.tobytes(), np.count_nonzero(upper))) in tried:
+            continue
+        tried.add(key)
+        limits = np.where(multipliers > 0, windows.most, windows.least) @ multipliers
+        priced = costs + windows.weights @ multipliers
+        slack = 1e-11 * (abs(limits) + np.abs(priced[upper]).sum())
+        bound = _ascend(graph, priced, lower, upper, root, threshold + limits + slack)
+        best = max(best, bound - limits - slack)
+        for weights, most in zip(windows.weights.T.copy(), windows.most, strict=True):
+            upper &= vertex_distances(graph, weights, root, upper, most)[0] < np.inf
+        if best >= threshold:
+            break
+        if (lower > upper).any() or (upper @ windows.weights < windows.least).any():
+            return threshold
+    return float(min(best, threshold))
+
+
+@kernel
+def _ascend(
+    graph: Adjacency, costs: Floats, lower: Bools, upper: Bools, root: int, threshold: float
+) -> float:
+    """Raise the smallest ring first. Vertices that are paid for join the group that they ring."""
+    size, bound = len(costs), 0.0
+    unpaid, prize = np.zeros(size), np.zeros(size)
+    heap = [(0, root)]
+    for vertex in range(size):
+        if upper[vertex] and (lower[vertex] or costs[vertex] < 0):
+            bound += costs[vertex]
+            prize[vertex] = np.inf if lower[vertex] else -costs[vertex]
+            heapq.heappush(heap, (0, vertex))
+        elif upper[vertex]:
+            unpaid[vertex] = costs[vertex]
+
+    seen, group, ring = np.full(size, -1), np.full(size, 0), np.full(size, 0)
+    speaker, visit = np.full(size, -1), 0
+    while heap and bound < threshold:
+        _, first = heapq.heappop(heap)
+        if speaker[first] >= 0 and speaker[first] != first:
+            continue
+        visit += 1
+        seen[first], group[0], members, around = visit, first, 1, 0
+        position, budget, step = 0, 0.0, np.inf
+        while position < members:
+            vertex = group[position]
+            position, budget, speaker[vertex] = position + 1, budget + prize[vertex], first
+            for other in graph.neighbours[graph.starts[vertex] : graph.starts[vertex + 1]]:
+                if upper[other] and seen[other] != visit:
+                    seen[other] = visit
+                    if unpaid[other] > 0:
+                        ring[around], around, step = other, around + 1, min(step, unpaid[other])
+                    else:
+                        group[members], members = other, members + 1
+        if seen[root] == visit or budget == 0:
+            continue
+        if not heap or around <= 1.25 * heap[0][0] + 1:
+            step = min(step, budget)
+            bound += step
+            for vertex in ring[:around]:
+                unpaid[vertex] -= step
+            for vertex in group[:members]:
+                share = min(step, float(prize[vertex]))
+                prize[vertex], step = prize[vertex] - share, step - share
+        heapq.heappush(heap, (around, first))
+    if bound >= threshold:
+        return bound
+
+    distances, _ = vertex_distances(graph, unpaid, root, upper, threshold - bound)
+    for vertex in range(size):
+        upper[vertex] = distances[vertex] < np.inf
+        lower[vertex] |= bound + prize[vertex] > threshold
+    return bound

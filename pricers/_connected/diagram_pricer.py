@@ -1,0 +1,147 @@
+"""Pricing on decision diagrams that are built once."""
+
+import threading
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp import Batch, Bound, Deadline, Pair, Priced
+from bnp.kernels import Flag, Ints, is_set, kernel
+from bnp.pricers._connected.bounds import Bounds, compute, rounding_error
+from bnp.pricers._connected.diagram import Diagram, build
+from bnp.pricers._connected.lanes import largest_sum
+from bnp.pricers._connected.multipliers import choose
+from bnp.pricers._connected.search import Best, depth_first, label_setting
+from bnp.pricers._connected.spec import ConnectedSets, Windows
+from bnp.pricers._connected.work import Work, answer, shares, work_for
+
+
+class Effort(NamedTuple):
+    """How far a block is searched: steps depth first, then labels, then more steps."""
+
+    first_steps: int
+    labels: int
+    last_steps: int
+
+
+QUICK = Effort(600, 0, 0)
+THOROUGH = Effort(600, 20_000, 20_000)
+EXACT = Effort(5_000, 10_000_000, 2**62)
+
+
+class SharedDiagram:
+    """The diagram of all vertices that some block allows, built when it is first needed."""
+
+    def __init__(self, sets: ConnectedSets, max_states: int) -> None:
+        self.sets, self._max_states = sets, max_states
+        self._diagram: Diagram | None = None
+        self._tried = False
+        self._scratch = threading.local()
+
+    @property
+    def is_too_large(self) -> bool:
+        """Whether building has been tried and given up."""
+        return self._tried and self._diagram is None
+
+    def get(self, deadline: Deadline) -> Diagram | None:
+        """Return the diagram, or None if it is too large."""
+        if not self._tried:
+            sets = self.sets
+            vertices = np.flatnonzero(sets.allowed.any(axis=0))
+            self._diagram = build(sets.graph, vertices, sets.windows, self._max_states, deadline)
+            self._tried = self._diagram is not None or not deadline.expired
+        return self._diagram
+
+    def bounds(self, diagram: Diagram) -> Bounds:
+        """Return this thread's room for bounds."""
+        if not hasattr(self._scratch, "bounds"):
+            self._scratch.bounds = Bounds.empty(len(diagram.vertices), len(diagram.low))
+        return self._scratch.bounds
+
+
+class DiagramPricer:
+    """Prices each block by a shortest path with weight windows in the shared diagram.
+
+    Many blocks end at their Lagrangian bound; the others are searched with the given `effort`.
+    Without a diagram it finds and proves nothing.
+    """
+
+    supports = frozenset({Bound, Pair})
+
+    def __init__(self, shared: SharedDiagram, effort: Effort, name: str) -> None:
+        self.size, self.name = shared.sets.size, name
+        self._shared, self._effort = shared, effort
+
+    def price_all(self, batch: Batch) -> Priced:
+        """Return the best set of each block, where that is below its threshold."""
+        sets, diagram = self._shared.sets, self._shared.get(batch.deadline)
+        if diagram is None:
+            return Priced()
+        work = work_for(batch, sets)
+
+        def run(blocks: Ints) -> None:
+            bounds, stop = self._shared.bounds(diagram), batch.deadline.flag
+            price_blocks(diagram, blocks, bounds, sets.windows, work, self._effort, stop)
+
+        list(batch.map(run, shares(batch, np.arange(sets.blocks))))
+        return answer(work, batch)
+
+
+@kernel
+def price_blocks(
+    diagram: Diagram,
+    blocks: Ints,
+    bounds: Bounds,
+    windows: Windows,
+    work: Work,
+    effort: Effort,
+    stop: Flag,
+) -> None:
+    """Improve ``work.found`` and set ``work.bounds`` for `blocks`, over the sets of `diagram`."""
+    levels, pairs = len(diagram.vertices), work.pairs.copy()
+    for pair in range(len(pairs)):
+        pairs[pair, 0] = pairs[pair, 1] = -1
+        for level in range(levels):
+            for end in range(2):
+                if work.pairs[pair, end] == diagram.vertices[level]:
+                    pairs[pair, end] = level
+
+    for block in blocks:
+        if is_set(stop):
+            return
+        costs, lower, upper = work.costs[block], work.lower[block], work.upper[block]
+        missing, dearest = 0, 1.0
+        for vertex in range(len(costs)):
+            missing += lower[vertex]
+            dearest += 2 * max(costs[vertex], 0.0) * upper[vertex]
+        for vertex in diagram.vertices:
+            missing -= lower[vertex] and upper[vertex]
+        multipliers = choose(windows, costs, lower, upper)
+        margin = compute(bounds, diagram, windows, multipliers, costs, lower, upper)
+        bound = largest_sum(bounds.costs, levels, bounds.completions, diagram.top)
+        if missing or diagram.top < bounds.floors[levels] or bound == np.inf:
+            work.bounds[block] = np.inf
+            continue
+
+        best, threshold = (
+            Best(work.found[block], work.values[block : block + 1]),
+            work.values[block],
+        )
+        best.cost[0] = start = min(threshold, dearest)
+        bound -= margin + rounding_error(diagram, bound)
+        margin += rounding_error(diagram, start)
+        for steps in (effort.first_steps, effort.last_steps):
+            finished = depth_first(
+                diagram, bounds, windows, pairs, costs, best, margin, steps, stop
+            )
+            if not finished and steps == effort.first_steps and effort.labels:
+                if len(windows.least) == 1 and len(pairs) == 0:
+                    most = effort.labels
+                    finished = label_setting(
+                        diagram, bounds, windows, multipliers, costs, best, margin, most, stop
+                    )
+            if finished:
+                break
+        if best.cost[0] == start:
+            best.cost[0] = threshold
+        work.bounds[block] = max(bound, best.cost[0]) if finished else min(bound, best.cost[0])

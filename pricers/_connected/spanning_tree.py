@@ -1,0 +1,99 @@
+"""The spanning-tree heuristic: exact connectivity on a tree of cheap paths from each root."""
+
+import numpy as np
+
+from bnp import Batch, Bound, Pair, Priced
+from bnp.graph import Adjacency, vertex_distances
+from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.pricers._connected.bounds import Bounds
+from bnp.pricers._connected.diagram import ACCEPT, DEAD, Diagram
+from bnp.pricers._connected.diagram_pricer import Effort, price_blocks
+from bnp.pricers._connected.spec import ConnectedSets, Windows
+from bnp.pricers._connected.work import answer, shares, work_for
+
+_EFFORT = Effort(1500, 0, 0)
+_ROOTS_AT_A_TIME = 256
+
+
+class SpanningTreePricer:
+    """Prices each root on its shortest-path tree under the present costs.
+
+    The subtrees of a rooted tree form a diagram with one node per vertex: in preorder, taking a
+    vertex leads to the next and leaving it out skips its descendants. So the diagram's search
+    solves this tree knapsack too.
+    """
+
+    name = "spanning tree"
+    supports = frozenset({Bound, Pair})
+
+    def __init__(self, sets: ConnectedSets) -> None:
+        self.size, self._sets = sets.size, sets
+
+    def price_all(self, batch: Batch) -> Priced:
+        """Return a good set for each root, where it is below the threshold."""
+        sets, work = self._sets, work_for(batch, self._sets)
+
+        def run(blocks: Ints) -> None:
+            bounds = Bounds.empty(sets.size, sets.size + 2)
+            for block in blocks.tolist():
+                costs, upper = work.costs[block], work.upper[block]
+                root = (
+                    sets.roots[block]
+                    if sets.roots is not None
+                    else np.where(upper, costs, np.inf).argmin()
+                )
+                if upper[root] and not batch.deadline.expired:
+                    tree = _tree_diagram(sets.graph, sets.windows, costs, upper, int(root))
+                    own = np.array([block])
+                    price_blocks(
+                        tree, own, bounds, sets.windows, work, _EFFORT, batch.deadline.flag
+                    )
+
+        blocks = np.random.default_rng(batch.seed).permutation(sets.blocks)
+        for first in range(0, len(blocks), _ROOTS_AT_A_TIME):
+            list(batch.map(run, shares(batch, blocks[first : first + _ROOTS_AT_A_TIME])))
+            if np.count_nonzero(work.values < batch.thresholds) >= batch.max_columns:
+                break
+        return Priced(answer(work, batch).columns)
+
+
+@kernel
+def _tree_diagram(
+    graph: Adjacency, windows: Windows, costs: Floats, upper: Bools, root: int
+) -> Diagram:
+    size, gain, weight = len(costs), 1e-9, 1e-9
+    for vertex in range(size):
+        if upper[vertex] and costs[vertex] < 0:
+            gain, weight = gain - costs[vertex], weight + windows.weights[vertex, 0]
+    lengths = np.empty(size)
+    for vertex in range(size):  # A path pays for its costs, and a little for the room it takes.
+        room = 0.3 * gain / weight * windows.weights[vertex, 0]
+        lengths[vertex] = max(costs[vertex] + room, 0.1 * room)
+    _, parent = vertex_distances(graph, lengths, root, upper, np.inf)
+
+    order, below, stack = np.empty(size, np.int64), np.full(size, 1), np.full(size, root)
+    count, top = 0, 1
+    while top:
+        top -= 1
+        vertex = order[count] = stack[top]
+        count += 1
+        for other in graph.neighbours[graph.starts[vertex] : graph.starts[vertex + 1]]:
+            if parent[other] == vertex:
+                stack[top] = other
+                top += 1
+
+    vertices, starts = np.empty(count, np.int64), np.empty(count + 1, np.int64)
+    level, low, high = (
+        np.empty(count + 2, np.int32),
+        np.empty(count + 2, np.int32),
+        np.empty(count + 2, np.int32),
+    )
+    level[DEAD] = level[ACCEPT] = -1
+    starts[count] = count + 2
+    for position in range(count):
+        vertex, node = order[count - 1 - position], position + 2
+        vertices[position], starts[position], level[node] = vertex, node, position
+        high[node], low[node] = node - 1, DEAD if vertex == root else node - below[vertex]
+        if vertex != root:
+            below[parent[vertex]] += below[vertex]
+    return Diagram(vertices, starts, level, low, high, count + 1)

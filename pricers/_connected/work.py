@@ -1,0 +1,75 @@
+"""A batch in the form that kernels take, with room for their answers."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from bnp import Batch, Column, Priced
+from bnp.kernels import Bools, Floats, Ints
+from bnp.pricers._connected.spec import ConnectedSets
+
+
+class Work(NamedTuple):
+    """One row per block.
+
+    Attributes
+    ----------
+    lower, upper
+        The vertices that a set must, and may, contain.
+    pairs
+        Rows of two vertices, and 1 for together or 0 for apart.
+    found, values
+        The best set, ended by -1, and its cost; the threshold while there is none.
+    bounds
+        No set costs less.
+    """
+
+    costs: Floats
+    lower: Bools
+    upper: Bools
+    pairs: Ints
+    found: Ints
+    values: Floats
+    bounds: Floats
+
+
+def work_for(batch: Batch, sets: ConnectedSets) -> Work:
+    """Return the work of a batch, with what the pairs imply for each block's vertices."""
+    lower, upper = (batch.lower > 0) | sets.required, (batch.upper > 0) & sets.allowed
+    pairs = [(*pair, 1) for pair in batch.together] + [(*pair, 0) for pair in batch.apart]
+    state = None
+    while pairs and state != (state := int(lower.sum() - upper.sum())):
+        for first, second, together in pairs:
+            for one, other in ((first, second), (second, first)):
+                if together:
+                    lower[:, other] |= lower[:, one]
+                upper[:, other] &= upper[:, one] if together else ~lower[:, one]
+    return Work(
+        np.require(batch.costs, np.float64, ["C", "W"]),
+        lower,
+        upper,
+        np.array(pairs, np.int64).reshape(-1, 3),
+        np.empty((sets.blocks, sets.size + 1), np.int64),
+        batch.thresholds.copy(),
+        np.full(sets.blocks, -np.inf),
+    )
+
+
+def answer(work: Work, batch: Batch) -> Priced:
+    """Make columns of the best sets; a set that several roots have found counts once."""
+    gains, columns = work.values - batch.thresholds, {}
+    for block in np.argsort(gains, kind="stable")[: np.count_nonzero(gains < 0)].tolist():
+        vertices = np.sort(work.found[block, : (work.found[block] < 0).argmax()])
+        if (key := vertices.tobytes()) not in columns:
+            columns[key] = Column(vertices, block=block)
+            if len(columns) == batch.max_columns:
+                break
+    return Priced(list(columns.values()), bound=work.bounds)
+
+
+def shares(batch: Batch, blocks: Ints) -> list[Ints]:
+    """Deal the active ones of `blocks` out to the threads."""
+    active = blocks[batch.active[blocks]]
+    return [
+        active[share :: batch.threads].copy() for share in range(min(batch.threads, len(active)))
+    ]

@@ -1,0 +1,121 @@
+import networkx as nx
+import numpy as np
+import pytest
+
+import bnp
+from bnp.graph import undirected
+from bnp.pricers import ConnectedSets, connected_pricers
+from bnp.pricers._connected import cascade, diagram_pricer, formulations, mip_pricer
+from tests.graphs import connected_sets, random_graph
+
+
+def random_batch(seed):
+    """A family with random costs, fixings and pairs, and the feasible sets of each block."""
+    rng = np.random.default_rng(seed)
+    size, windows = int(rng.integers(2, 12)), 1 + 2 * (seed % 4 == 3)
+    graph = random_graph(rng, size)
+    weights = (
+        rng.integers(0, 5, (size, windows)) if seed % 2 else rng.uniform(0, 4, (size, windows))
+    )
+    least = weights.sum(axis=0) * rng.uniform(0, 0.5) // 1
+    most = least + rng.integers(0, 4 * windows + 8)
+    roots = None if seed % 5 == 0 else rng.permutation(size)[:3]
+    sets = ConnectedSets(undirected(size, list(graph.edges)), weights, least, most, roots=roots)
+    shape = sets.blocks, size
+    pairs = [tuple(rng.permutation(size)[:2].tolist()) for _ in range(2 * (seed % 3 == 0))]
+    batch = bnp.Batch(
+        costs=rng.integers(-5, 6, shape) * 1.0
+        if seed % 2
+        else rng.normal(0, 10.0 ** (seed % 7), shape),
+        thresholds=np.full(sets.blocks, 1e9 if seed % 3 else -0.5),
+        lower=(rng.random(shape) < 0.05) * 1.0,
+        upper=(rng.random(shape) < 0.92) * 1.0,
+        active=np.ones(sets.blocks, bool),
+        together=pairs[:1],
+        apart=pairs[1:],
+        deadline=bnp.Deadline(),
+    )
+    rows = connected_sets(graph)
+    rows = rows[((rows @ weights >= least) & (rows @ weights <= most)).all(axis=1)]
+    for first, second in batch.together:
+        rows = rows[rows[:, first] == rows[:, second]]
+    for first, second in batch.apart:
+        rows = rows[~(rows[:, first] & rows[:, second])]
+    feasible = [
+        rows[
+            ((rows >= low) & (rows <= high)).all(axis=1)
+            & (True if roots is None else rows[:, roots[b]])
+        ]
+        for b, (low, high) in enumerate(zip(batch.lower, batch.upper, strict=True))
+    ]
+    return sets, batch, feasible
+
+
+def assert_prices_correctly(seed, method, **switches):
+    sets, batch, feasible = random_batch(seed)
+    pricers = connected_pricers(sets, method, **switches)
+    best = [
+        (rows @ costs).min(initial=np.inf)
+        for rows, costs in zip(feasible, batch.costs, strict=True)
+    ]
+    wanted, noise = np.minimum(best, batch.thresholds), 1e-7 * np.abs(batch.costs).max()
+    for pricer in pricers:
+        priced = pricer.price_all(batch)
+        for column in priced.columns:
+            assert (
+                (feasible[column.block] == np.isin(range(sets.size), column.indices)).all(1).any()
+            )
+        assert priced.bound is None or (priced.bound <= np.add(best, noise)).all()
+    assert (priced.bound >= wanted - noise).all()
+    found = min(
+        (column.dot(batch.costs[column.block]) for column in priced.columns), default=np.inf
+    )
+    assert min(found, batch.thresholds[0]) == pytest.approx(wanted.min(), abs=noise)
+
+
+def test_the_diagram_equals_enumeration():
+    for seed in range(600):
+        assert_prices_correctly(seed, "diagram")
+
+
+def test_labels_alone_equal_enumeration(monkeypatch):
+    monkeypatch.setattr(cascade, "EXACT", diagram_pricer.Effort(0, 10**6, 10**9))
+    for seed in range(600):
+        assert_prices_correctly(seed, "diagram")
+
+
+@pytest.mark.parametrize(("states", "splits"), [(1000, 0), (20, 100), (6, 1)])
+def test_without_a_shared_diagram_auto_equals_enumeration(states, splits, monkeypatch):
+    monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
+    monkeypatch.setattr(cascade, "_ROOT_STATES", states)
+    monkeypatch.setattr(mip_pricer, "_MOST_SPLITS", splits)
+    for seed in range(150):
+        assert_prices_correctly(seed, "auto")
+
+
+@pytest.mark.parametrize("method", ["scf", "c2f", "mcf", "ras", "rns"])
+def test_each_mip_equals_enumeration(method):
+    for seed in range(100):
+        switches = {"articulation_cuts": seed % 7 < 4, "core_graph": seed % 11 < 5}
+        assert_prices_correctly(seed, method, local_search=False, **switches)
+
+
+def test_coarse_to_fine_is_never_weaker_than_the_single_commodity_flow():
+    stronger = 0
+    for seed in range(80):
+        rng = np.random.default_rng(seed)
+        graph = nx.path_graph(14)
+        graph.add_edges_from(rng.integers(14, size=(seed % 4, 2)).tolist())
+        adjacency, costs, root = undirected(14, list(graph.edges)), rng.normal(1, 3, 14), seed % 14
+        values = []
+        for state, form in (
+            (formulations.single_commodity, ()),
+            (formulations.coarse_to_fine, [False]),
+        ):
+            problem = bnp.Problem()
+            chosen = problem.add_variables(14, costs=costs, lower=np.arange(14) == root, upper=1)
+            state(problem, adjacency, root, chosen, np.arange(14), 13, *form)
+            values.append(problem.solve().objective)
+        assert values[1] >= values[0] - 1e-6
+        stronger += values[1] > values[0] + 1e-3
+    assert stronger > 10

@@ -1,0 +1,41 @@
+import itertools
+
+import numpy as np
+import pytest
+
+import bnp
+from bnp.pricers import Knapsack
+
+
+@pytest.mark.parametrize("kind", ["binary", "bounded", "real", "huge"])
+def test_the_knapsack_equals_enumeration(kind):
+    for seed in range(200):
+        rng = np.random.default_rng(seed)
+        count = int(rng.integers(2, 6 if kind == "bounded" else 10))
+        sizes = rng.integers(0, 9, count) + (kind == "real") * rng.random(count)
+        sizes = sizes * 10**8 + rng.integers(0, 3, count) if kind == "huge" else sizes
+        capacity = sizes.sum() * rng.uniform(0.2, 1) // 1
+        upper = rng.integers(0, 5, count) if kind == "bounded" else rng.random(count) < 0.9
+        pairs = [tuple(rng.permutation(count)[:2]) for _ in range(4 * (kind != "bounded"))]
+        request = bnp.Request(
+            costs=rng.integers(-6, 3, count) + seed % 2 * rng.random(count),
+            threshold=1e9 if seed % 3 else -4.5,
+            lower=(rng.random(count) < 0.08) * 1.0,
+            upper=upper * 1.0,
+            together=pairs[: seed % 3],
+            apart=pairs[2:],
+            deadline=bnp.Deadline(),
+        )
+        feasible = [
+            point
+            for point in map(np.array, itertools.product(*(range(int(u) + 1) for u in upper)))
+            if point @ sizes <= capacity and (point >= request.lower).all()
+            if all(point[a] == point[b] for a, b in request.together)
+            if all(point[a] + point[b] <= 1 for a, b in request.apart)
+        ]
+        columns = Knapsack(sizes, capacity, columns=3)(request).columns
+        assert set(columns) <= {bnp.Column.from_dense(point) for point in feasible}
+        found = min([request.threshold, *(column.dot(request.costs) for column in columns)])
+        assert found == pytest.approx(
+            min([request.threshold, *(p @ request.costs for p in feasible)])
+        )
