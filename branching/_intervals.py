@@ -1,0 +1,73 @@
+"""Branching on runs of consecutive blocks in a family."""
+
+from collections.abc import Iterator
+from itertools import islice, zip_longest
+
+import numpy as np
+
+from bnp import Candidate, Node, Subproblem
+from bnp.branching._expressions import fractions
+from bnp.kernels import Floats, Ints
+
+_OF_EACH_KIND = 20
+
+
+class BlockIntervals:
+    """Branches on how many columns come from an interval of blocks, or also use a given variable.
+
+    It suits a family whose blocks are sorted so that neighbours can stand in for each other, like
+    roots by demand: branching on one block would only move the column to the next. It is valid
+    for covers, where Ryan-Foster branching is not.
+    """
+
+    def __init__(self, family: Subproblem) -> None:
+        self._family = family
+
+    def __call__(self, node: Node) -> Iterator[Candidate]:
+        counts = node.counts(self._family)
+        used = np.flatnonzero(counts > 0)
+        if len(used):
+            kinds = (
+                self._counts(used, counts[used]),
+                self._variables(used, node[self._family][used]),
+            )
+            for pair in zip_longest(*(islice(kind, _OF_EACH_KIND) for kind in kinds)):
+                yield from filter(None, pair)
+
+    def _counts(self, used: Ints, counts: Floats) -> Iterator[Candidate]:
+        """Intervals end midway between used blocks. Wide gaps come first: they are hard to jump."""
+        blocks = self._family.blocks
+        ends = np.concatenate(([0], (used[:-1] + used[1:] + 1) // 2, [blocks])).tolist()
+        gaps = np.concatenate(([blocks], np.diff(used), [blocks]))
+        gaps = np.sqrt(np.minimum(gaps, 3 * np.median(gaps)))
+        first, last = np.triu_indices(len(ends), 1)
+        sums = np.append(0, counts.cumsum())
+        values = sums[last] - sums[first]
+        for choice in _best_first(fractions(values) * np.minimum(gaps[first], gaps[last])):
+            start, stop = ends[first[choice]], ends[last[choice]]
+            interval = slice(start, stop) if stop - start < blocks else slice(None)
+            yield Candidate.rounding(
+                self._family.count(interval), values[choice], (self, start, stop)
+            )
+
+    def _variables(self, used: Ints, values: Floats) -> Iterator[Candidate]:
+        """Split between two blocks that share a variable; better still if they share many."""
+        variables, rows = np.nonzero(values.T * self._family.integer[:, None])
+        follows = np.flatnonzero(variables[1:] == variables[:-1])
+        variables, left, right = variables[follows], rows[follows], rows[follows + 1]
+        below = values.cumsum(axis=0)[left, variables]
+        scores = fractions(below) * np.sqrt(used[right] - used[left])
+        alike: dict[tuple[int, int, float], list[int]] = {}
+        for split in _best_first(scores):
+            alike.setdefault((left[split], right[split], round(below[split], 6)), []).append(split)
+        for group in sorted(
+            alike.values(), key=lambda group: -scores[group[0]] * len(group) ** 0.5
+        ):
+            split = group[len(group) // 2]
+            stop, variable = (used[left[split]] + used[right[split]] + 1) // 2, variables[split]
+            expression = self._family[:stop, variable]
+            yield Candidate.rounding(expression, below[split], (self, 0, stop, variable))
+
+
+def _best_first(scores: Floats) -> Ints:
+    return np.argsort(-scores, kind="stable")[: np.count_nonzero(scores)]
