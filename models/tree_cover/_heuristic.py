@@ -1,0 +1,105 @@
+"""Primal heuristics: a greedy cover to start from, and trimming the overlaps of a cover."""
+
+import heapq
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+import bnp
+from bnp.graph import Adjacency, dominators
+from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.models.tree_cover._instance import Instance
+
+
+def greedy_cover(instance: Instance, deadline: bnp.Deadline) -> list[Ints]:
+    """Grow a part from each vertex that is still bare. Some may stay so."""
+    covered, parts = np.zeros(len(instance.items), bool), []
+    data = instance.graph, instance.weights, instance.demands
+    for seed in np.argsort(-instance.demands, kind="stable").tolist():
+        if not covered[seed] and not deadline.expired:
+            inside = _grow(*data, covered, seed, instance.lower, instance.upper)
+            if inside.any():
+                covered |= inside
+                parts.append(np.flatnonzero(inside))
+    return parts
+
+
+class Trimming:
+    """Takes doubly covered vertices out of the incumbent's parts, and roots each at its median."""
+
+    name = "trimming"
+
+    def __init__(self, instance: Instance, parts: bnp.Subproblem) -> None:
+        self._instance, self._parts = instance, parts
+        self._block = np.argsort(np.argsort(instance.demands, kind="stable"))
+        self._last: bnp.Point | None = None
+
+    def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
+        if node.incumbent is not None and node.incumbent is not self._last:
+            self._last = node.incumbent
+            yield self.proposal(column.indices for column, _ in self._last.columns(self._parts))
+
+    def proposal(self, parts: Iterable[Ints]) -> bnp.Proposal:
+        """Return the trimmed `parts` as a solution."""
+        instance, parts = self._instance, list(parts)
+        times = np.bincount(
+            np.concatenate([np.empty(0, int), *parts]), minlength=len(instance.items)
+        )
+        columns = []
+        for part in parts:
+            if (times[part] > 1).all():
+                times[part] -= 1
+                continue
+            inside = np.zeros(len(times), bool)
+            inside[part] = True
+            while self._drop_one(inside, times):
+                pass
+            part = np.flatnonzero(inside)
+            block = self._block[self._median(part)]
+            if (self._parts.lower[block] <= inside).all() and self._parts.upper[block, part].all():
+                columns.append(bnp.Column(part, block=block))
+        return {self._parts: columns}
+
+    def _drop_one(self, inside: Bools, times: Ints) -> bool:
+        instance, part = self._instance, np.flatnonzero(inside)
+        root, spare = self._median(part), instance.weights[part].sum() - instance.lower
+        loose = inside & (times > 1) & (instance.weights <= spare)
+        loose[dominators(instance.graph, root, inside)[1][part].clip(0)[part != root]] = loose[
+            root
+        ] = False
+        if not loose.any():
+            return False
+        savings = instance.masses * np.abs(instance.demands - instance.demands[root])
+        vertex = np.where(loose, savings, -1).argmax()
+        inside[vertex] = False
+        times[vertex] -= 1
+        return True
+
+    def _median(self, part: Ints) -> int:
+        part = part[np.argsort(self._instance.demands[part], kind="stable")]
+        masses = self._instance.masses[part].cumsum()
+        return int(part[masses.searchsorted(masses[-1] / 2)])
+
+
+@kernel
+def _grow(
+    graph: Adjacency,
+    weights: Floats,
+    demands: Floats,
+    covered: Bools,
+    seed: int,
+    lower: float,
+    upper: float,
+) -> Bools:
+    """Add bare neighbours before covered ones, the most alike first, up to the lower bound."""
+    inside, queued = np.zeros(len(weights), np.bool_), np.zeros(len(weights), np.bool_)
+    heap, load, queued[seed] = [(0.0, seed)], 0.0, True
+    while heap and (load < lower or not inside[seed]):
+        _, vertex = heapq.heappop(heap)
+        if load + weights[vertex] <= upper:
+            inside[vertex], load = True, load + weights[vertex]
+            for other in graph.neighbours[graph.starts[vertex] : graph.starts[vertex + 1]]:
+                if not queued[other]:
+                    queued[other], unlike = True, abs(demands[other] - demands[seed])
+                    heapq.heappush(heap, (unlike if covered[other] else -1 / (1 + unlike), other))
+    return inside if load >= lower else np.zeros(len(weights), np.bool_)

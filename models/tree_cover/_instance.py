@@ -1,0 +1,125 @@
+"""A validated tree-cover instance, and its reader."""
+
+import math
+from itertools import combinations
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import networkx as nx
+import numpy as np
+
+from bnp import InputError
+from bnp.graph import undirected
+from bnp.io import attribute, naming, number, read_graph
+
+Median = Literal["weighted", "unweighted"]
+
+MAX_ITEMS = 10_000
+
+
+class Instance:
+    """A network whose nodes, or else whose edges, are to be covered.
+
+    Parameters
+    ----------
+    network
+        Directions are ignored. Its attributes ``lower`` and ``upper`` are the default bounds.
+    lower, upper
+        Bounds on the weight of a part. At least one is needed.
+    weight, demand
+        Names of attributes that all nodes have, or else all edges.
+    median
+        A part costs the sum of its items' distances in demand to their median, each times the
+        item's weight or, if ``unweighted``, once.
+
+    Attributes
+    ----------
+    items
+        The nodes or edges; `weights`, `demands` and the vertices of `graph` follow their order.
+    graph
+        Which items touch: the network, or its line graph.
+    """
+
+    def __init__(
+        self,
+        network: nx.Graph,
+        lower: float | None = None,
+        upper: float | None = None,
+        *,
+        weight: str = "length",
+        demand: str = "traffic",
+        median: Median = "weighted",
+    ) -> None:
+        if median not in ("weighted", "unweighted"):
+            raise InputError(f"the median is 'weighted' or 'unweighted', not {median!r}")
+        if not len(network):
+            raise InputError("the graph has no nodes")
+        self.network, self.median = network, median
+        self.on_edges = _is_on_edges(network, weight, demand)
+        if self.on_edges:
+            keys = {"keys": True} if network.is_multigraph() else {}
+            labelled = [(edge[:-1], edge[-1]) for edge in network.edges(data=True, **keys)]
+        else:
+            labelled = list(network.nodes(data=True))
+        kind = "edge" if self.on_edges else "node"
+        self.items = [item for item, _ in labelled]
+        self.weights = attribute(labelled, weight, kind, option="--weight", least=0)
+        self.demands = attribute(labelled, demand, kind, option="--demand", least=0)
+        self.masses = self.weights if median == "weighted" else np.ones(len(labelled))
+        self.lower, self.upper = _bounds(network, lower, upper)
+        if len(self.items) > MAX_ITEMS:
+            raise InputError(f"the graph has {len(self.items)} {kind}s; the limit is {MAX_ITEMS}")
+        self.graph = undirected(len(self.items), self._touching())
+
+    def describe(self, item: int) -> str:
+        """Name an item for a message."""
+        return f"{'edge' if self.on_edges else 'node'} {self.items[item]!r}"
+
+    def _touching(self) -> list[tuple[int, int]]:
+        if not self.on_edges:
+            position = {node: index for index, node in enumerate(self.items)}
+            return [(position[u], position[v]) for u, v in self.network.edges()]
+        at_node: dict[Any, list[int]] = {}
+        for index, edge in enumerate(self.items):
+            for end in edge[:2]:
+                at_node.setdefault(end, []).append(index)
+        return [pair for edges in at_node.values() for pair in combinations(edges, 2)]
+
+
+def read(
+    path: Path,
+    *,
+    lower: Annotated[float | None, "Least weight of a part (default: the graph's, or 0)."] = None,
+    upper: Annotated[float | None, "Greatest weight of a part (default: the graph's)."] = None,
+    weight: Annotated[str, "The attribute of nodes or edges that is bounded."] = "length",
+    demand: Annotated[str, "The attribute that should be alike within a part."] = "traffic",
+    median: Annotated[Median, "Whether deviations in demand count by weight."] = "weighted",
+) -> Instance:
+    """Read a graph file."""
+    with naming(path):
+        return Instance(read_graph(path), lower, upper, weight=weight, demand=demand, median=median)
+
+
+def _is_on_edges(network: nx.Graph, *names: str) -> bool:
+    """Choose the side that has more of the attributes; in a tie nodes, unless they have none."""
+    sides = network.nodes(data=True), network.edges(data=True)
+    keys = [{str(key).strip().lower() for *_, data in side for key in data} for side in sides]
+    on_nodes, on_edges = (sum(name.lower() in found for name in names) for found in keys)
+    if on_nodes == on_edges == 0:
+        return bool(keys[1] - {"id", "source", "target", "key"}) and len(keys[0] - _PLAIN) < 2
+    return on_edges > on_nodes
+
+
+_PLAIN = {"id", "label", "name", "x", "y", "pos", "pos_x", "pos_y", "lon", "lat"}
+
+
+def _bounds(network: nx.Graph, lower: float | None, upper: float | None) -> tuple[float, float]:
+    lower = network.graph.get("lower") if lower is None else lower
+    upper = network.graph.get("upper") if upper is None else upper
+    if lower is None and upper is None:
+        raise InputError("give bounds on the weight of a part with --lower and --upper")
+    least = 0.0 if lower is None else number(lower, "the lower bound", least=0)
+    most = math.inf if upper in (None, math.inf) else number(upper, "the upper bound", least=0)
+    if least > most:
+        raise InputError(f"the lower bound {least:g} is above the upper bound {most:g}")
+    return least, most
