@@ -1,0 +1,1 @@
+"""Benchmark suites: `bnp bench`. docs/benchmarking.md describes their files."""

@@ -1,0 +1,88 @@
+"""The file of a suite's runs: JSON lines that are appended as the runs end."""
+
+import dataclasses
+import json
+import os
+import platform
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from bnp import InputError, catalog
+from bnp.benchmarks._suite import Job
+from bnp.io import Json, naming
+
+FORMAT = 1
+FILE_NAME = "runs.jsonl"
+
+Run = dict[str, Any]
+
+_SETTINGS = "options", "generate", "peer", "time_limit", "memory_limit"
+_TEXTS = "key", "model", "group", "instance", "configuration", "status"
+_NUMBERS = "objective", "bound", "gap", "root_lp", "seconds", "nodes", "megabytes", "time_limit"
+
+
+def machine() -> dict[str, Any]:
+    """Describe this machine and the versions on it."""
+    processor, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
+    for line in info.read_text().splitlines() if info.exists() else ():
+        if line.startswith("model name"):
+            processor = line.partition(":")[2].strip()
+    hardware = f"{processor}, {os.cpu_count()} cores, {platform.system()}"
+    return {"hardware": hardware, "versions": catalog.versions()}
+
+
+def row(job: Job, outcome: dict[str, Any]) -> Run:
+    """Return the line for a job's outcome."""
+    fields = {key: value for key, value in dataclasses.asdict(job).items() if key != "file"}
+    ended = datetime.now(UTC).isoformat(timespec="seconds")
+    fault = job.reference.contradiction(outcome, catalog.load(job.model).maximize)
+    return {
+        "format": FORMAT,
+        "key": job.key,
+        **fields,
+        **machine(),
+        **outcome,
+        "ended": ended,
+        "contradiction": fault,
+    }
+
+
+def is_same_job(run: Run, job: Job) -> bool:
+    """Tell whether a stored run had the settings of `job`."""
+    return all(run.get(name) == getattr(job, name) for name in _SETTINGS)
+
+
+def load(folder: Path) -> list[Run]:
+    """Return the stored runs, the latest of each job. A line that a crash cut short is skipped."""
+    path, runs = folder / FILE_NAME if folder.is_dir() else folder, {}
+    with naming(path):
+        try:
+            lines = path.read_text(encoding="utf-8", errors="replace").splitlines()
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}") from None
+        for number, line in enumerate(lines, 1):
+            try:
+                run = Json(json.loads(line), f"line {number}")
+            except (ValueError, RecursionError):
+                if not line.strip() or '{"format"'.startswith(line[:9]):
+                    continue
+                raise InputError(f"line {number} is not a run of bnp bench") from None
+            if run["format"].integer() > FORMAT:
+                raise InputError(f"line {number} needs a later release of bnp")
+            run.value.update({name: run[name].label() for name in _TEXTS})
+            run.value.update(
+                {name: run[name].number() if name in run else None for name in _NUMBERS}
+            )
+            runs[run.value["key"]] = run.value
+    return list(runs.values())
+
+
+def append(folder: Path, run: Run) -> None:
+    """Add a run, and see it on the disk."""
+    with (folder / FILE_NAME).open("a+b") as file:
+        file.seek(max(0, file.tell() - 1))
+        start = b"" if file.read(1) in (b"", b"\n") else b"\n"
+        file.write(start + json.dumps(run, allow_nan=False).encode() + b"\n")
+        file.flush()
+        os.fsync(file.fileno())

@@ -1,0 +1,135 @@
+"""The tables of a report: one line per run, and one per group and configuration."""
+
+import math
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from bnp.benchmarks._store import Run
+
+SHIFT_SECONDS = 1.0
+FAILURES = "error", "crashed", "killed", "memory_limit"
+
+
+class Table(NamedTuple):
+    """Cells are text, numbers or None."""
+
+    header: list[str]
+    rows: list[list[Any]]
+
+    def cells(self) -> list[list[str]]:
+        """Return the rows as text."""
+        return [[_text(value) for value in row] for row in self.rows]
+
+    def is_numeric(self, column: int) -> bool:
+        """Tell whether a column is to be set flush right."""
+        return not any(isinstance(row[column], str) for row in self.rows)
+
+
+def is_solved(run: Run) -> bool:
+    """Tell whether a run did what it was asked to, and contradicts nothing."""
+    asked_for_root = run.get("options", {}).get("root_only") and run.get("root_lp") is not None
+    done = run["status"] in ("optimal", "infeasible", "unbounded", "gap_limit") or asked_for_root
+    return bool(done and not run.get("contradiction"))
+
+
+def charged_seconds(run: Run) -> float:
+    """Return a solved run's time, and the time limit for any other."""
+    return float((run["seconds"] if is_solved(run) else run["time_limit"]) or 0)
+
+
+def gap(run: Run) -> float | None:
+    """Return the gap in per cent."""
+    objective, bound = run.get("objective"), run.get("bound")
+    if objective is None or bound is None:
+        return None
+    return round(100 * abs(objective - bound) / (max(abs(objective), abs(bound)) or 1), 3)
+
+
+def shifted_geometric_mean(values: Iterable[float], shift: float = SHIFT_SECONDS) -> float:
+    """Return the geometric mean of ``values + shift``, less `shift`."""
+    return math.exp(statistics.fmean(math.log(max(v + shift, 1e-6)) for v in values)) - shift
+
+
+def runs_table(runs: Sequence[Run]) -> Table:
+    """Return each run beside its reference value."""
+    header = [
+        "group",
+        "instance",
+        "configuration",
+        "seed",
+        "status",
+        "objective",
+        "bound",
+        "reference",
+    ]
+    header += ["gap %", "root LP", "nodes", "seconds", "MB", "note"]
+    return Table(
+        header,
+        [
+            [
+                *(run.get(key) for key in header[:7]),
+                run.get("reference", {}).get("value"),
+                gap(run),
+                run.get("root_lp"),
+                run.get("nodes"),
+                run.get("seconds") and round(run["seconds"], 2),
+                run.get("megabytes"),
+                f"WRONG: {run['contradiction']}"
+                if run.get("contradiction")
+                else run.get("message") or "",
+            ]
+            for run in runs
+        ],
+    )
+
+
+def summary_table(runs: Sequence[Run]) -> Table:
+    """Return counts and means. A run that is not solved counts with its time limit."""
+    groups: dict[tuple[str, str], list[Run]] = {}
+    for run in runs:
+        groups.setdefault((run["group"], run["configuration"]), []).append(run)
+    if len({group for group, _ in groups}) > 1:
+        for run in runs:
+            groups.setdefault(("(all)", run["configuration"]), []).append(run)
+    header = ["group", "configuration", "runs", "solved", "failed", "mean s", "median s"]
+    header += ["geometric s", "shifted s", "max s", "mean gap %", "max gap %", "max MB"]
+    rows = []
+    for key, own in groups.items():
+        seconds = [charged_seconds(run) for run in own]
+        gaps = [value for run in own if (value := gap(run)) is not None]
+        times = statistics.fmean(seconds), statistics.median(seconds)
+        means = shifted_geometric_mean(seconds, 0), shifted_geometric_mean(seconds)
+        rows.append(
+            [
+                *key,
+                len(own),
+                sum(map(is_solved, own)),
+                sum(run["status"] in FAILURES or bool(run.get("contradiction")) for run in own),
+                *(round(value, 2) for value in (*times, *means, max(seconds))),
+                round(statistics.fmean(gaps), 2) if gaps else None,
+                round(max(gaps), 2) if gaps else None,
+                max(run.get("megabytes") or 0 for run in own),
+            ]
+        )
+    return Table(header, rows)
+
+
+def plain(table: Table) -> str:
+    """Return a table for the terminal."""
+    lines = [table.header, *table.cells()]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    return "\n".join(
+        "  ".join(
+            cell.rjust(width) if table.is_numeric(column) else cell.ljust(width)
+            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
+        ).rstrip()
+        for line in lines
+    )
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, float):
+        return f"{value:.10g}"
+    text = "-" if value is None else str(value)
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

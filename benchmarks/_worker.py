@@ -1,0 +1,104 @@
+"""The process of one run: ``python -m bnp.benchmarks._worker JOB.json OUTCOME.json``."""
+
+import json
+import os
+import sys
+import threading
+import time
+from pathlib import Path
+from typing import Any
+
+from numba.core import event
+
+import bnp
+from bnp import catalog
+from bnp.benchmarks._peers import run_peer
+from bnp.io import write_atomically
+
+OUT_OF_MEMORY = 42
+_TRACE_POINTS = 200
+
+
+def main(job_file: Path, outcome_file: Path) -> None:
+    """Run the job and write its outcome."""
+    job = json.loads(job_file.read_text())
+    threading.Thread(target=_watch, args=(job["memory_limit"],), daemon=True).start()
+    try:
+        outcome = _run(job, job_file.parent)
+    except bnp.Error as error:
+        outcome = {"status": "error", "message": str(error)}
+    write_atomically(
+        outcome_file, json.dumps(outcome | {"megabytes": round(_peak_gigabytes() * 1024)})
+    )
+
+
+def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
+    model, path = catalog.load(job["model"]), job["file"]
+    if path is None:
+        if model.generate is None:
+            raise bnp.InputError(f"the model {job['model']!r} has no generator")
+        options = dict(job["generate"])
+        write_atomically(
+            path := folder / "instance", model.generate(options.pop("seed"), **options)
+        )
+    instance, keywords = catalog.read(model, path, job["options"])
+    if job["peer"]:
+        if model.compact is None:
+            raise bnp.InputError(f"the model {job['model']!r} has no compact twin for a peer")
+        return run_peer(
+            job["peer"], model.compact(instance).problem, job["time_limit"], job["seed"]
+        )
+
+    keywords |= {"time_limit": job["time_limit"], "seed": job["seed"]}
+    if job["warm"]:
+        brief: dict[str, Any] = {"time_limit": min(2.0, job["time_limit"])}
+        model.run(instance, **keywords | brief)
+    # A run that had to compile is not a measurement, so it is repeated.
+    for _ in range(3):
+        trace = _Trace()
+        with event.install_recorder("numba:compile") as compilations:
+            result = model.run(instance, listener=trace, **keywords)
+        if not compilations.buffer or result.status is bnp.Status.INTERRUPTED:
+            break
+    trace.points.append((result.seconds, result.objective, result.bound))
+    record = catalog.record(job["model"], job["options"], result)
+    dropped = "format", "model", "options", "versions", "solution"
+    return {key: value for key, value in record.items() if key not in dropped} | {
+        "trace": trace.points
+    }
+
+
+class _Trace:
+    """Keeps seconds, objective and bound whenever they change, thinned out when they are many."""
+
+    def __init__(self) -> None:
+        self.points: list[tuple[float, float | None, float | None]] = []
+
+    def __call__(self, progress: bnp.Progress) -> None:
+        if not self.points or self.points[-1][1:] != (progress.objective, progress.bound):
+            if len(self.points) >= _TRACE_POINTS:
+                del self.points[1::2]
+            self.points.append((round(progress.seconds, 3), progress.objective, progress.bound))
+
+
+def _watch(gigabytes: float) -> None:
+    """End this process when it outgrows its memory or outlives its parent."""
+    parent = os.getppid()
+    while _peak_gigabytes() <= gigabytes and os.getppid() == parent:
+        time.sleep(0.2)
+    os._exit(OUT_OF_MEMORY)
+
+
+def _peak_gigabytes() -> float:
+    if sys.platform == "win32":
+        return 0.0
+    if sys.platform == "linux":  # There, getrusage would count the parent's memory too.
+        status = Path("/proc/self/status").read_text()
+        return int(status.split("VmHWM:")[1].split()[0]) / 2**20
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 2**30
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), Path(sys.argv[2]))
