@@ -1,6 +1,7 @@
 """The file of a suite's runs: JSON lines that are appended as the runs end."""
 
 import dataclasses
+import fnmatch
 import json
 import os
 import platform
@@ -35,6 +36,9 @@ def machine() -> dict[str, Any]:
 def row(job: Job, outcome: dict[str, Any]) -> Run:
     """Return the line for a job's outcome."""
     fields = {key: value for key, value in dataclasses.asdict(job).items() if key != "file"}
+    fields["measures"] = {
+        name: _measure(outcome, pattern) for name, pattern in job.measures.items()
+    }
     ended = datetime.now(UTC).isoformat(timespec="seconds")
     fault = job.reference.contradiction(outcome, catalog.load(job.model).maximize)
     return {
@@ -46,6 +50,17 @@ def row(job: Job, outcome: dict[str, Any]) -> Run:
         "ended": ended,
         "contradiction": fault,
     }
+
+
+def _measure(outcome: dict[str, Any], pattern: str) -> float | None:
+    """Add up the statistics whose ``plugin/counter`` matches `pattern`."""
+    values = [
+        value
+        for plugin, counters in outcome.get("statistics", {}).items()
+        for counter, value in counters.items()
+        if fnmatch.fnmatch(f"{plugin}/{counter}", pattern)
+    ]
+    return sum(values) if values else None
 
 
 def is_same_job(run: Run, job: Job) -> bool:

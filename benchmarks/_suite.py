@@ -16,7 +16,7 @@ from bnp.io import Json, naming, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 
-_SUITE_KEYS = {"description", "source", "instances", "configurations", "seeds", "warm"}
+_SUITE_KEYS = {"description", "source", "instances", "configurations", "seeds", "warm", "measures"}
 _GROUP_KEYS = {"group", "files", "exclude", "generate", "name", "each", "configurations"}
 _INHERITED_KEYS = {"model", "options", "time_limit", "memory_limit", "references", "tolerance"}
 
@@ -37,6 +37,7 @@ class Job:
     generate: dict[str, Any] | None = None
     peer: str | None = None
     warm: bool = False
+    measures: dict[str, str] = field(default_factory=dict)
     reference: Reference = field(default_factory=Reference)
 
     @property
@@ -94,6 +95,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
     references = References.read(
         setting("references", {}), setting("tolerance", {}), lambda p: _find(p, folders, source)[0]
     )
+    measures = suite.get("measures", {})
     configurations = setting("configurations", {"default": {}})
     for name, file, generate, varied in _instances(group, folders, source):
         for configuration in configurations.members():
@@ -118,6 +120,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
                     generate,
                     peer,
                     bool(suite.get("warm", False).value),
+                    {key: measures[key].label() for key in measures.members()},
                     references.of(name, options),
                 )
 

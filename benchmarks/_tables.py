@@ -63,7 +63,7 @@ def runs_table(runs: Sequence[Run]) -> Table:
         "bound",
         "reference",
     ]
-    header += ["gap %", "root LP", "nodes", "seconds", "MB", "note"]
+    header += ["gap %", "root LP", "nodes", "seconds", "MB", *(measures := _measures(runs)), "note"]
     return Table(
         header,
         [
@@ -75,6 +75,7 @@ def runs_table(runs: Sequence[Run]) -> Table:
                 run.get("nodes"),
                 run.get("seconds") and round(run["seconds"], 2),
                 run.get("megabytes"),
+                *(_mean([run], name) for name in measures),
                 f"WRONG: {run['contradiction']}"
                 if run.get("contradiction")
                 else run.get("message") or "",
@@ -94,6 +95,7 @@ def summary_table(runs: Sequence[Run]) -> Table:
             groups.setdefault(("(all)", run["configuration"]), []).append(run)
     header = ["group", "configuration", "runs", "solved", "failed", "mean s", "median s"]
     header += ["geometric s", "shifted s", "max s", "mean gap %", "max gap %", "max MB"]
+    header += (measures := _measures(runs))
     rows = []
     for key, own in groups.items():
         seconds = [charged_seconds(run) for run in own]
@@ -110,9 +112,19 @@ def summary_table(runs: Sequence[Run]) -> Table:
                 round(statistics.fmean(gaps), 2) if gaps else None,
                 round(max(gaps), 2) if gaps else None,
                 max(run.get("megabytes") or 0 for run in own),
+                *(_mean(own, name) for name in measures),
             ]
         )
     return Table(header, rows)
+
+
+def _measures(runs: Sequence[Run]) -> list[str]:
+    return list(dict.fromkeys(name for run in runs for name in run.get("measures", ())))
+
+
+def _mean(runs: Sequence[Run], measure: str) -> float | None:
+    values = [value for run in runs if (value := run.get("measures", {}).get(measure)) is not None]
+    return round(statistics.fmean(values), 3) if values else None
 
 
 def plain(table: Table) -> str:

@@ -6,11 +6,13 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from bnp._deadline import Deadline
 from bnp._errors import InputError, VerificationError
 from bnp._options import Options
 from bnp._point import Point
 from bnp._problem import Problem
 from bnp._result import Result
+from bnp.kernels import is_set
 
 
 class Formulation(NamedTuple):
@@ -74,6 +76,7 @@ class Model:
             offered = "'default' or 'compact'" if self.compact else "'default' for this model"
             raise InputError(f"the formulation is {offered}, not {formulation!r}")
         common = {key: keywords.pop(key) for key in Options.__dataclass_fields__.keys() & keywords}
+        is_set(Deadline().flag)  # The first kernel starts Numba, which is no part of the solve.
         with Options(**common).started() as options:
             if self.compact and formulation == "compact":
                 result = self.compact(instance).solve(options)

@@ -1,6 +1,7 @@
 """The engine. `solve` is its only entrance; docs/architecture.md is its map."""
 
 import dataclasses
+import functools
 import math
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -12,7 +13,7 @@ from bnp._engine.branch_and_cut import branch_and_cut
 from bnp._engine.generation import Unbounded
 from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.node import NodeSolver
-from bnp._engine.pricing import Mapper
+from bnp._engine.parallel import Mapper, parallel_map
 from bnp._engine.program import Program
 from bnp._engine.tree import branch_and_price
 from bnp._errors import ModelError
@@ -64,7 +65,8 @@ def _generate_columns(program: Program, monitor: Monitor) -> tuple[Status, str |
     with ExitStack() as stack:
         mapper: Mapper = map
         if (threads := monitor.options.threads) > 1:
-            mapper = stack.enter_context(ThreadPoolExecutor(threads, "bnp-pricing")).map
+            helpers = stack.enter_context(ThreadPoolExecutor(threads - 1, "bnp-pricing"))
+            mapper = functools.partial(parallel_map, helpers, threads - 1)
         solver = NodeSolver(program, monitor, mapper)
         stack.callback(solver.master.lp.close)
         solver.start()

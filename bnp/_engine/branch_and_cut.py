@@ -106,7 +106,7 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
             best = model.getBestSol()
             if model.getSolObjVal(best) < monitor.value - 1e-9:
                 solution = rounded(self.program, Point(self.scip.values(best), {}))
-                if (value := float(self.program.costs @ solution._values)) < monitor.value:
+                if (value := self.program.value(solution)) < monitor.value:
                     monitor.improve(solution, value)
         if model.getStage() in (pyscipopt.SCIP_STAGE.SOLVING, pyscipopt.SCIP_STAGE.SOLVED):
             monitor.nodes = model.getNTotalNodes()

@@ -27,7 +27,8 @@ from bnp._variables import table
 from bnp.kernels import Floats, Ints
 
 _DISCREPANCIES = 2
-_BACKTRACK_DEPTH = 3
+_SHORTEST_JUMP = 2
+_KEPT_AT_THE_TOP = 2
 _ROUNDS_PER_STEP = 30
 
 
@@ -36,12 +37,13 @@ class _Step(NamedTuple):
     basis: Basis
     depth: int
     tabu: tuple[object, ...]
+    discrepancies: int
 
 
 class Diving:
     """Rounds a column or a variable, prices again, and so on down to a solution.
 
-    Near the top, and where a step fails, it also tries the next best choice.
+    At a dead end it goes back, forbids the choice made there and takes the next best.
     """
 
     def __init__(
@@ -57,29 +59,41 @@ class Diving:
         self._plugins, self._incumbent, self._monitor = plugins, incumbent, monitor
         self._packing = _Packing(master)
 
-    def dive(self, bound: float, budget: float) -> None:
-        """Dive from the master's optimum; stop backtracking after `budget` LP solves."""
+    def dive(self, bound: float, budget: float, patience: float) -> None:
+        """Dive from the master's optimum.
+
+        Backtracking goes on for `budget` LP solves, or for `patience` while it `is_decisive`.
+        """
         master, monitor = self._master, self._monitor
-        top, end = master.domain, monitor.statistics["lp"]["calls"] + budget
-        stack, first_dive = [_Step(top, master.basis(), 0, ())], True
+        top, start = master.domain, monitor.statistics["lp"]["calls"]
+        stack, ends = [_Step(top, master.basis(), 0, (), 0)], 0
         while stack and monitor.objective.round_up(bound) < monitor.cutoff:
-            if not first_dive and monitor.statistics["lp"]["calls"] >= end:
+            spent = monitor.statistics["lp"]["calls"] - start
+            if ends and spent >= (patience if self.is_decisive(bound) else budget):
                 return
             step = stack.pop()
             point = self._solve(step, bound)
             if point is None or is_integral(master.program, point):
-                first_dive = False
+                ends += 1
                 if point is not None:
                     self._incumbent.offer(point, "diving")
-                    stack = [other for other in stack if other.depth < _BACKTRACK_DEPTH]
-                else:  # Keep the last choice too: a dive that fails late is easily mended.
-                    stack[:-1] = [other for other in stack[:-1] if other.depth < _BACKTRACK_DEPTH]
+                # Mostly a short way back, and a way twice as long half as often.
+                jump = _SHORTEST_JUMP * ((ends & -ends) - 1)
+                del stack[max(_KEPT_AT_THE_TOP, len(stack) - jump) :]
             elif choice := self._round_column(top, step) or self._round_variable(point, step):
                 key, domain = choice
                 basis = master.basis()
-                if len(step.tabu) < _DISCREPANCIES:
-                    stack.append(step._replace(basis=basis, tabu=(*step.tabu, key)))
-                stack.append(_Step(domain, basis, step.depth + 1, step.tabu))
+                if step.discrepancies < _DISCREPANCIES:
+                    tabu = (*step.tabu, key)
+                    stack.append(
+                        _Step(step.domain, basis, step.depth, tabu, step.discrepancies + 1)
+                    )
+                stack.append(_Step(domain, basis, step.depth + 1, step.tabu, 0))
+
+    def is_decisive(self, bound: float) -> bool:
+        """Tell whether there is no solution yet, or the next better one would meet `bound`."""
+        monitor = self._monitor
+        return monitor.solution is None or monitor.value - bound < 1.5 * monitor.objective.step
 
     def _solve(self, step: _Step, bound: float) -> Point | None:
         """Return the optimum at `step`, or None if it is unlikely to lead to a better solution."""

@@ -53,7 +53,7 @@ def _least(factors: Floats, lower: Floats, upper: Floats) -> float:
     infinite = np.isinf(at)
     if (np.abs(factors[infinite]) > LP_NOISE).any():
         return -math.inf
-    return float(factors[~infinite] @ at[~infinite])
+    return float((factors[~infinite] * at[~infinite]).sum())
 
 
 def greedy_counts(costs: Floats, limits: Floats, total: float) -> Floats:

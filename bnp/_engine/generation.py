@@ -22,7 +22,7 @@ from bnp._errors import SolverError
 from bnp.lp import LPStatus
 
 _PENALTY_RAISES = 2
-_WEAK_BOUND = 0.03
+_WEAK_BOUND = 0.02
 _ROUNDS_BETWEEN_BOUNDS = 10
 
 
@@ -57,8 +57,9 @@ class Run:
         Calls of the pricers that are left.
     centre
         Good duals to smooth towards, such as the parent's.
-    repair
-        Spend some extra rounds, once, to get a good bound long before convergence.
+    costly
+        Exact pricing is slow. So it runs only at the LP's own duals, and some extra rounds are
+        spent on getting a good bound long before convergence.
     on_round
         Called with the bound after each round.
     """
@@ -68,7 +69,7 @@ class Run:
     to_convergence: bool = False
     rounds: float = math.inf
     centre: Mapping[Row, float] | None = None
-    repair: bool = False
+    costly: bool = False
     on_round: Callable[[float], None] | None = None
 
 
@@ -169,13 +170,14 @@ class Generation:
         run.rounds -= 1
         for attempt, point in enumerate(smoothing.points(duals) if smoothing else [duals]):
             go_on = functools.partial(self._is_worth_a_bound, point, run, farkas)
-            lacks_bound = run.repair and master.value - run.bound > _WEAK_BOUND * abs(master.value)
-            found = self._pricing.price(point, exact=run.exact, go_on=go_on, in_full=lacks_bound)
+            lacks_bound = run.costly and master.value - run.bound > _WEAK_BOUND * abs(master.value)
+            exact = run.exact and (point is duals or not run.costly)
+            found = self._pricing.price(point, exact=exact, go_on=go_on, in_full=lacks_bound)
             self._monitor.columns += self.pool.add(found.entries, master.domain)
             run.bound = max(run.bound, self._lagrangian(point, found.least, master.domain, farkas))
             if lacks_bound and found.entries and found.is_exact:
                 repaired = repaired_bound(master, self._pricing, self._lagrangian, point, found)
-                run.bound, run.repair = max(run.bound, repaired), False
+                run.bound = max(run.bound, repaired)
             if smoothing:
                 smoothing.update(point, found, duals, first_try=attempt == 0)
                 self._smoothing_weight = smoothing.weight
@@ -195,7 +197,7 @@ class Generation:
 
     def _is_worth_a_bound(self, duals: Duals, run: Run, farkas: bool, found: Round) -> bool:
         """Tell whether exact pricing would pay if the heuristics had found the best columns."""
-        if farkas or run.to_convergence or run.repair:
+        if farkas or run.to_convergence or run.costly:
             return False
         master = self._master
         hope = self._lagrangian(duals, found.best(), master.domain, farkas)

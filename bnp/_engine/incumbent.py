@@ -36,7 +36,7 @@ class Incumbent:
             return False
         if violations(program.matrix.dot(point._values), *program.sides).any():
             return False
-        value = float(program.costs @ point._values)
+        value = program.value(point)
         if value >= monitor.value - slack(value) / 10:
             return True
         if self._plugins.separate(self._plugins.node(point), optional=False):

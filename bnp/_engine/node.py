@@ -14,8 +14,9 @@ from bnp._engine.integrality import generic_candidates, is_integral
 from bnp._engine.master import Basis, Master
 from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.objective import slack
+from bnp._engine.parallel import Mapper
 from bnp._engine.plugins import Plugins
-from bnp._engine.pricing import Mapper, Pricing
+from bnp._engine.pricing import Pricing
 from bnp._engine.program import Program
 from bnp._engine.restricted_master import solve_restricted_master
 from bnp._engine.strong_branching import StrongBranching
@@ -27,6 +28,8 @@ from bnp.kernels import Floats
 _CUT_STALLS_AT_ROOT = 3
 _CUT_PROGRESS = 0.015
 _DIVING_SHARE = 0.15
+_DECISIVE_SHARE = 0.5
+_PATIENCE = 20
 _LARGE_FAMILY = 100_000
 
 
@@ -150,7 +153,7 @@ class NodeSolver:
         while True:
             first = node.depth == 0 and previous == -math.inf
             run = Run(-math.inf if first else node.bound, centre=centre, on_round=on_round)
-            run.repair = first and self._is_large_cascade()
+            run.costly = first and self._is_large_cascade()
             run.to_convergence = first and monitor.options.root_only
             outcome = self.generation.run(run)
             met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
@@ -205,11 +208,13 @@ class NodeSolver:
         self.incumbent.run_heuristics(view)
         best = monitor.solution
         solves = monitor.statistics["lp"]["calls"]
-        if options.diving and self._diving_work <= _DIVING_SHARE * solves and self._is_open(node):
+        share = _DECISIVE_SHARE if self._diving.is_decisive(monitor.bound) else _DIVING_SHARE
+        if options.diving and self._diving_work <= share * solves and self._is_open(node):
             domain = master.domain
             with monitor.timed("diving"):
-                self._diving.dive(node.bound, solves * _DIVING_SHARE if node.depth else solves)
-            self._diving_work += monitor.statistics["lp"]["calls"] - solves
+                patience = (share if node.depth else _PATIENCE) * solves
+                self._diving.dive(node.bound, _DIVING_SHARE * solves, patience)
+            self._diving_work += min(solves, monitor.statistics["lp"]["calls"] - solves)
             master.enter(domain, basis)
             master.solve()
         due = monitor.nodes >= self._next_restricted_master

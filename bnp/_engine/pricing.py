@@ -15,6 +15,7 @@ from bnp._engine.domain import Domain, PricingBounds
 from bnp._engine.duals import Duals
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
+from bnp._engine.parallel import Mapper
 from bnp._engine.program import Entry
 from bnp._engine.vectors import Vectors
 from bnp._errors import PluginError
@@ -22,8 +23,6 @@ from bnp._pricing import Batch, BatchPricer, Priced, plugin_name
 from bnp._tolerances import REDUCED_COST
 from bnp._variables import Subproblem, table
 from bnp.kernels import Floats
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 
 @dataclass

@@ -102,6 +102,10 @@ class Program:
             bound += _least(cheapest + costs[:, -1], np.zeros(len(most)), most).sum()
         return float(bound)
 
+    def value(self, point: Point) -> float:
+        """Return the inner objective value. BLAS would wake its threads for a product this long."""
+        return float((self.costs * point._values).sum())
+
     def embed(self, subproblem: Subproblem, column: Column, source: str) -> Entry:
         """Check a column that `source` gave, and write it over all variables."""
         if fault := _fault(subproblem, column):

@@ -15,6 +15,7 @@ from bnp.lp import LPStatus
 _LP_CANDIDATES = 20
 _PRICED_CANDIDATES = 4
 _PRICING_ROUNDS = 3
+_LONGEST_REST = 63
 
 
 @dataclass
@@ -32,13 +33,22 @@ class StrongBranching:
     def __init__(self, master: Master, generation: Generation, monitor: Monitor) -> None:
         self._master, self._generation, self._monitor = master, generation, monitor
         self._pseudocosts: dict[tuple[Hashable, int], tuple[float, int]] = {}
+        self._rest = self._last_rest = 0
 
     def choose(self, candidates: Sequence[Candidate], basis: Basis, look_ahead: bool) -> Trial:
         """Return the best candidate for the master's node, whose optimal basis is `basis`."""
         domain, value = self._master.domain, self._master.value
         trials = self._shortlist(candidates, value)
-        if not look_ahead or len(trials) == 1:
+        self._rest -= 1
+        if not look_ahead or len(trials) == 1 or self._rest >= 0:
             return trials[0]
+        best = self._look_ahead(trials, domain, value, basis)
+        # Where no child moves the LP, as in bin packing, looking is wasted: rest ever longer.
+        futile = max(best.estimates, default=math.inf) < value + 100 * slack(value)
+        self._rest = self._last_rest = min(2 * self._last_rest + 1, _LONGEST_REST) if futile else 0
+        return best
+
+    def _look_ahead(self, trials: list[Trial], domain: Domain, value: float, basis: Basis) -> Trial:
         with self._monitor.timed("strong branching"):
             for trial in trials:
                 self._try(trial, domain, basis, rounds=0)

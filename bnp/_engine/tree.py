@@ -82,7 +82,7 @@ class _Search:
         """Hand a solution to SCIP, so that it prunes."""
         program = self.solver.program
         values = solution._values[program.master]
-        column_cost = program.costs @ solution._values - program.costs[program.master] @ values
+        column_cost = program.value(solution) - (program.costs[program.master] * values).sum()
         self.scip.model.addSol(self.scip.new_solution(np.append(values, column_cost)))
 
     def _local_bounds(self) -> tuple[Any, Any]:

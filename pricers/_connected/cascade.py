@@ -19,7 +19,7 @@ ConnectivityMethod = Literal["auto", "diagram", "scf", "c2f", "mcf", "ras", "rns
 """The exact method: a decision diagram, one of five MIPs, or whichever fits."""
 
 _AUTO_STATES = 400_000
-_ROOT_STATES = 50_000
+_ROOT_STATES = 200_000
 _MOST_STATES = 20_000_000
 
 

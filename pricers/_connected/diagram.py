@@ -19,7 +19,7 @@ from bnp.pricers._connected.spec import Windows
 
 DEAD, ACCEPT = 0, 1
 _OPEN = 2
-_BEAM_WORK = 60_000
+_BEAM_WORK = 200_000
 _MIX = 0x2545F4914F6CDD1D
 
 

@@ -122,7 +122,9 @@ class RootByRoot:
                 >= work.values[block]
             ):
                 continue
-            diagram = build(graph, np.flatnonzero(upper), windows, self.max_states, deadline, 8)
+            vertices = np.flatnonzero(upper)
+            beam = min(96, 4 + len(vertices) // 6)
+            diagram = build(graph, vertices, windows, self.max_states, deadline, beam)
             if diagram is not None:
                 bounds = Bounds.empty(len(diagram.vertices), len(diagram.low))
                 price_blocks(
@@ -150,7 +152,7 @@ class RootByRoot:
         if result.solution is not None:
             found = vertices[result.solution[chosen] > 0.5]
             if costs[found].sum() < threshold:
-                work.found[block, : len(found) + 1] = [*found, -1]
+                work.found[block] = np.isin(range(graph.size), found)
                 work.values[block] = costs[found].sum()
         if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
             return float(work.values[block])

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from bnp.kernels import Flag, Floats, Ints, grown, is_set, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, grown, is_set, kernel
 from bnp.pricers._connected.bounds import Bounds
 from bnp.pricers._connected.diagram import ACCEPT, DEAD, Diagram
 from bnp.pricers._connected.lanes import LANES, add, largest_sum
@@ -12,9 +12,9 @@ from bnp.pricers._connected.spec import Windows
 
 
 class Best(NamedTuple):
-    """The best set so far: its vertices, ended by -1, and in ``cost[0]`` what there is to beat."""
+    """The best set so far: a mark for each vertex, and in ``cost[0]`` what there is to beat."""
 
-    vertices: Ints
+    vertices: Bools
     cost: Floats
 
 
@@ -35,8 +35,11 @@ def depth_first(
     A path is dropped when its bound is more than `margin` above the best. Each row of `pairs` is
     two levels, -1 for a vertex that the diagram lacks, and 1 for together or 0 for apart.
     """
-    levels, count = len(diagram.vertices), len(windows.least)
-    completions, lane_costs = bounds.completions, bounds.costs
+    vertices, _, level_of, lows, highs, _ = diagram
+    lane_costs, completions, floors, forced = bounds
+    weights, minima, maxima = windows
+    best_vertices, best_cost = best
+    levels, count = len(vertices), len(minima)
     # Row k describes the first k vertices of the present path.
     gathered, sums = np.empty((levels + 2, LANES), np.float32), np.zeros((levels + 2, count + 1))
     path, place = np.full(levels + 1, -1), np.full(levels + 1, levels)
@@ -48,12 +51,12 @@ def depth_first(
         node, length, taken = stack[top, 0], stack[top, 1], stack[top, 2]
         fits = True
         if taken >= 0:
-            vertex, path[length], place[taken] = diagram.vertices[taken], taken, length
+            vertex, path[length], place[taken] = vertices[taken], taken, length
             add(gathered, length + 1, gathered, length, lane_costs, taken)
             sums[length + 1, count] = sums[length, count] + costs[vertex]
             for window in range(count):
-                sums[length + 1, window] = sums[length, window] + windows.weights[vertex, window]
-                fits &= sums[length + 1, window] <= windows.most[window]
+                sums[length + 1, window] = sums[length, window] + weights[vertex, window]
+                fits &= sums[length + 1, window] <= maxima[window]
             length += 1
         for pair in range(len(pairs)):
             first, second = pairs[pair, 0], pairs[pair, 1]
@@ -62,28 +65,29 @@ def depth_first(
             if not pairs[pair, 2]:
                 fits &= not (has_first and has_second)
             elif has_first != has_second:  # The other one must still be to come.
-                fits &= 0 <= (second if has_first else first) <= diagram.level[node]
-        if not fits or largest_sum(gathered, length, completions, node) > best.cost[0] + margin:
+                fits &= 0 <= (second if has_first else first) <= level_of[node]
+        if not fits or largest_sum(gathered, length, completions, node) > best_cost[0] + margin:
             continue
         if node == ACCEPT:
             for window in range(count):
-                fits &= sums[length, window] >= windows.least[window]
-            if fits and sums[length, count] < best.cost[0]:
-                best.cost[0], best.vertices[length] = sums[length, count], -1
+                fits &= sums[length, window] >= minima[window]
+            if fits and sums[length, count] < best_cost[0]:
+                best_cost[0], best_vertices[:] = sums[length, count], False
                 for position in range(length):
-                    best.vertices[position] = diagram.vertices[path[position]]
+                    best_vertices[vertices[path[position]]] = True
             continue
         steps -= 1
         if steps < 0 or (steps % 4096 == 0 and is_set(stop)):
             return False
 
-        level, low, high = _arcs(diagram, bounds, node)
+        level = level_of[node]
+        low, high = _open_arcs(lows[node], highs[node], floors[level], forced[level])
         add(gathered, levels + 1, gathered, length, lane_costs, level)
         low_bound = largest_sum(gathered, length, completions, low)
         high_bound = largest_sum(gathered, levels + 1, completions, high)
         for turn in range(2):  # The better arc goes on the stack last.
             take = (high_bound < low_bound) == (turn == 1)
-            if (high_bound if take else low_bound) <= best.cost[0] + margin:
+            if (high_bound if take else low_bound) <= best_cost[0] + margin:
                 stack[top, 0], stack[top, 1] = high if take else low, length
                 stack[top, 2] = level if take else -1
                 top += 1
@@ -91,15 +95,9 @@ def depth_first(
 
 
 @kernel
-def _arcs(diagram: Diagram, bounds: Bounds, node: int) -> tuple[int, int, int]:
-    """Return a node's level, and where its two arcs lead given the forced vertices."""
-    level, low, high = diagram.level[node], diagram.low[node], diagram.high[node]
-    floor = bounds.floors[level]
-    return (
-        level,
-        DEAD if low < floor or bounds.forced[level] else low,
-        DEAD if high < floor else high,
-    )
+def _open_arcs(low: int, high: int, floor: int, forced: bool) -> tuple[int, int]:
+    """Return where a node's two arcs lead, given the forced vertices."""
+    return DEAD if low < floor or forced else low, DEAD if high < floor else high
 
 
 @kernel
@@ -120,7 +118,11 @@ def label_setting(
     a lighter and a heavier label that are no further apart than the window is wide. So a label is
     dominated by one, or two, such labels that cost no more.
     """
-    least, most, levels = windows.least[0], windows.most[0], len(diagram.vertices)
+    vertices, _, level_of, lows, highs, _ = diagram
+    lane_costs, completions, floors, forced = bounds
+    weights, minima, maxima = windows
+    best_vertices, best_cost = best
+    least, most, levels = minima[0], maxima[0], len(vertices)
     # Per label: weight and cost; the next label of its node, its parent, and the vertex taken.
     reals, links = np.zeros(2048), np.full(3072, -1)
     first, created = np.full(diagram.top + 1, -1), 1
@@ -141,31 +143,33 @@ def label_setting(
         if 2 * (created + 2 * count) > len(reals):
             reals = grown(reals, 2 * (created + 2 * count))
             links = grown(links, 3 * len(reals) // 2)
-        level, low, high = _arcs(diagram, bounds, node)
-        vertex = diagram.vertices[level]
+        level = level_of[node]
+        low, high = _open_arcs(lows[node], highs[node], floors[level], forced[level])
+        vertex = vertices[level]
         for take in range(2):
             target = high if take else low
-            if target == DEAD or (take and bounds.costs[level, 0] == np.inf):
+            if target == DEAD or (take and lane_costs[level, 0] == np.inf):
                 continue
-            for label in order[:count]:
-                weight = reals[2 * label] + take * windows.weights[vertex, 0]
+            for position in range(count):
+                label = order[position]
+                weight = reals[2 * label] + take * weights[vertex, 0]
                 cost = reals[2 * label + 1] + take * costs[vertex]
                 for lane in range(LANES):
                     priced = cost + multipliers[0, lane] * weight
-                    lanes[0, lane] = priced + bounds.costs[levels, lane]
-                bound = largest_sum(lanes, 0, bounds.completions, target)
-                if weight > most or bound > best.cost[0] + margin:
+                    lanes[0, lane] = priced + lane_costs[levels, lane]
+                bound = largest_sum(lanes, 0, completions, target)
+                if weight > most or bound > best_cost[0] + margin:
                     continue
                 reals[2 * created], reals[2 * created + 1] = weight, cost
                 links[3 * created + 1], links[3 * created + 2] = label, vertex if take else -1
                 if target != ACCEPT:
                     links[3 * created], first[target] = first[target], created
                     created += 1
-                elif weight >= least and cost < best.cost[0]:
-                    best.cost[0], length, step = cost, 0, created
+                elif weight >= least and cost < best_cost[0]:
+                    best_cost[0], best_vertices[:], step = cost, False, created
                     while step >= 0:
-                        best.vertices[length] = links[3 * step + 2]
-                        length += links[3 * step + 2] >= 0
+                        if links[3 * step + 2] >= 0:
+                            best_vertices[links[3 * step + 2]] = True
                         step = links[3 * step + 1]
     return True
 

@@ -19,7 +19,7 @@ class Work(NamedTuple):
     pairs
         Rows of two vertices, and 1 for together or 0 for apart.
     found, values
-        The best set, ended by -1, and its cost; the threshold while there is none.
+        The best set and its cost; the threshold while there is none.
     bounds
         No set costs less.
     """
@@ -28,7 +28,7 @@ class Work(NamedTuple):
     lower: Bools
     upper: Bools
     pairs: Ints
-    found: Ints
+    found: Bools
     values: Floats
     bounds: Floats
 
@@ -49,7 +49,7 @@ def work_for(batch: Batch, sets: ConnectedSets) -> Work:
         lower,
         upper,
         np.array(pairs, np.int64).reshape(-1, 3),
-        np.empty((sets.blocks, sets.size + 1), np.int64),
+        np.empty((sets.blocks, sets.size), bool),
         batch.thresholds.copy(),
         np.full(sets.blocks, -np.inf),
     )
@@ -57,19 +57,19 @@ def work_for(batch: Batch, sets: ConnectedSets) -> Work:
 
 def answer(work: Work, batch: Batch) -> Priced:
     """Make columns of the best sets; a set that several roots have found counts once."""
-    gains, columns = work.values - batch.thresholds, {}
-    for block in np.argsort(gains, kind="stable")[: np.count_nonzero(gains < 0)].tolist():
-        vertices = np.sort(work.found[block, : (work.found[block] < 0).argmax()])
-        if (key := vertices.tobytes()) not in columns:
-            columns[key] = Column(vertices, block=block)
+    gains = work.values - batch.thresholds
+    blocks = np.argsort(gains, kind="stable")[: np.count_nonzero(gains < 0)]
+    columns: dict[bytes, Column] = {}
+    for block in blocks.tolist():
+        if (key := work.found[block].tobytes()) not in columns:
+            columns[key] = Column(work.found[block].nonzero()[0], block=block)
             if len(columns) == batch.max_columns:
                 break
     return Priced(list(columns.values()), bound=work.bounds)
 
 
 def shares(batch: Batch, blocks: Ints) -> list[Ints]:
-    """Deal the active ones of `blocks` out to the threads."""
+    """Deal the active ones of `blocks` into piles, a few per thread so that none stands idle."""
     active = blocks[batch.active[blocks]]
-    return [
-        active[share :: batch.threads].copy() for share in range(min(batch.threads, len(active)))
-    ]
+    piles = min(1 if batch.threads == 1 else 4 * batch.threads, len(active))
+    return [active[pile::piles].copy() for pile in range(piles)]
