@@ -90,7 +90,8 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
         return group[key] if key in group else suite.get(key, default)
 
     model = (group if "model" in group else suite)["model"].label()
-    catalog.load(model)
+    readers = catalog.parameters(catalog.load(model).read)
+    paths = {key for key, parameter in readers.items() if parameter.kind == Path | None}
     source = suite.get("source", "").label()
     references = References.read(
         setting("references", {}), setting("tolerance", {}), lambda p: _find(p, folders, source)[0]
@@ -105,6 +106,8 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
             if peer not in (None, *PEERS):
                 raise InputError(f"the peer of {configuration!r} is not one of {', '.join(PEERS)}")
             catalog.check_options(model, options)
+            for key in paths & options.keys():
+                options[key] = str(_find(options[key], folders, source)[0].resolve())
             limit = Json(time_limit or own_limit or setting("time_limit", 60).value, "time_limit")
             for seed in suite.get("seeds", [0]):
                 yield Job(

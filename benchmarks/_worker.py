@@ -53,12 +53,12 @@ def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     if job["warm"]:
         brief: dict[str, Any] = {"time_limit": min(2.0, job["time_limit"])}
         model.run(instance, **keywords | brief)
-    # A run that had to compile is not a measurement, so it is repeated.
+    # A run of which compiling took a noticeable share is no measurement, so it is repeated.
     for _ in range(3):
-        trace = _Trace()
-        with event.install_recorder("numba:compile") as compilations:
+        trace, compiling = _Trace(), [0.0]
+        with event.install_timer("numba:compile", compiling.append):
             result = model.run(instance, listener=trace, **keywords)
-        if not compilations.buffer or result.status is bnp.Status.INTERRUPTED:
+        if sum(compiling) <= 0.02 * result.seconds or result.status is bnp.Status.INTERRUPTED:
             break
     trace.points.append((result.seconds, result.objective, result.bound))
     record = catalog.record(job["model"], job["options"], result)
