@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 
+import numpy as np
+
 from bnp._decisions import Candidate, Decision
 from bnp._engine.cuts import Cuts
 from bnp._engine.diving import Diving
@@ -87,6 +89,7 @@ class NodeSolver:
         def on_round(bound: float) -> None:
             node.bound = max(node.bound, monitor.objective.round_up(bound))
             monitor.raise_bound(min(node.bound, elsewhere(), self.unproved))
+            self._offer_if_whole()
             monitor.report("round")
             if monitor.gap_reached and not self.must_converge:
                 raise GapReached
@@ -130,6 +133,13 @@ class NodeSolver:
             )
         ]
         return [child for child in children if not self._is_pruned(child)]
+
+    def _offer_if_whole(self) -> None:
+        """Before convergence too, the LP's optimum may be a better solution."""
+        master = self.master
+        if master.value < self.monitor.cutoff and master.cost_weight and not master.infeasibility:
+            if (np.abs(master.weights - np.rint(master.weights)) < ZERO).all():
+                self.incumbent.offer(master.point(), "lp")
 
     def _is_large_cascade(self) -> bool:
         """Tell whether exact pricing may keep the root from converging within any time limit."""

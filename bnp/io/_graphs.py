@@ -43,6 +43,11 @@ def read_graph(path: str | os.PathLike[str]) -> nx.Graph:
         return builder.graph()
 
 
+def is_graph_file(text: str) -> bool:
+    """Tell whether `text` is for `read_graph`, and not in a model's own format."""
+    return text.lstrip().startswith(("<", "{"))
+
+
 def graphml_text(graph: nx.Graph) -> str:
     """Return the text of a GraphML file."""
     return "\n".join(['<?xml version="1.0" encoding="utf-8"?>', *nx.generate_graphml(graph), ""])

@@ -27,9 +27,12 @@ def screen(
     upper: Bools,
     root: int,
     threshold: float,
-) -> float:
-    """Return a bound on the sets below `threshold`, and narrow `lower` and `upper` to them."""
-    best, tried = -np.inf, set()
+) -> tuple[float, Floats]:
+    """Narrow `lower` and `upper` to the sets below `threshold`.
+
+    Returns a bound on those, and the costs that the last ascent has left unpaid.
+    """
+    best, tried, unpaid = -np.inf, set(), np.zeros(len(costs))
     for lane, factor in _TRIES if windows.weights.any() else [(0, 1)] * 3:
         multipliers = factor * choose(windows, costs, lower, upper)[:, lane]
         if (key := (multipliers.tobytes(), np.count_nonzero(upper))) in tried:
@@ -38,24 +41,30 @@ def screen(
         limits = np.where(multipliers > 0, windows.most, windows.least) @ multipliers
         priced = costs + windows.weights @ multipliers
         slack = 1e-11 * (abs(limits) + np.abs(priced[upper]).sum())
-        bound = _ascend(graph, priced, lower, upper, root, threshold + limits + slack)
+        bound = _ascend(graph, priced, lower, upper, root, threshold + limits + slack, unpaid)
         best = max(best, bound - limits - slack)
         for weights, most in zip(windows.weights.T.copy(), windows.most, strict=True):
             upper &= vertex_distances(graph, weights, root, upper, most)[0] < np.inf
         if best >= threshold:
             break
         if (lower > upper).any() or (upper @ windows.weights < windows.least).any():
-            return threshold
-    return float(min(best, threshold))
+            return threshold, unpaid
+    return float(min(best, threshold)), unpaid
 
 
 @kernel
 def _ascend(
-    graph: Adjacency, costs: Floats, lower: Bools, upper: Bools, root: int, threshold: float
+    graph: Adjacency,
+    costs: Floats,
+    lower: Bools,
+    upper: Bools,
+    root: int,
+    threshold: float,
+    unpaid: Floats,
 ) -> float:
     """Raise the smallest ring first. Vertices that are paid for join the group that they ring."""
     size, bound = len(costs), 0.0
-    unpaid, prize = np.zeros(size), np.zeros(size)
+    unpaid[:], prize = 0.0, np.zeros(size)
     heap = [(0, root)]
     for vertex in range(size):
         if upper[vertex] and (lower[vertex] or costs[vertex] < 0):

@@ -14,6 +14,7 @@ from bnp.pricers._connected.bounds import Bounds
 from bnp.pricers._connected.diagram import build
 from bnp.pricers._connected.diagram_pricer import EXACT, price_blocks
 from bnp.pricers._connected.formulations import FORMULATIONS
+from bnp.pricers._connected.spanning_tree import price_on_tree
 from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._connected.work import Work, answer, work_for
 
@@ -43,7 +44,7 @@ class RootByRoot:
     max_states
         If positive, each root is screened by dual ascent, and what is left goes to a diagram of
         up to this size. If it is larger, the problem is split on a vertex, and only after many
-        splits does a piece go to the MIP.
+        splits does a piece go to the MIP. Without weights the MIP's LP is tight, so it comes first.
     articulation_cuts, core_graph
         The reductions of section 3.3 of the paper.
     """
@@ -117,10 +118,7 @@ class RootByRoot:
             if deadline.expired:
                 return -math.inf
             lower[:], upper[:] = pieces.pop()
-            if (
-                screen(graph, windows, costs, lower, upper, root, work.values[block])
-                >= work.values[block]
-            ):
+            if not self._survives_screening(work, block, root, deadline):
                 continue
             vertices = np.flatnonzero(upper)
             beam = min(96, 4 + len(vertices) // 6)
@@ -131,13 +129,26 @@ class RootByRoot:
                     diagram, np.array([block]), bounds, windows, work, EXACT, deadline.flag
                 )
                 least = min(least, work.bounds[block])
-            elif splits < _MOST_SPLITS and (upper > lower).any():
+            elif splits < _MOST_SPLITS and windows.weights.any() and (upper > lower).any():
                 splits, vertex = splits + 1, _richest_area(graph, costs, lower, upper)
                 chosen = np.arange(len(costs)) == vertex
                 pieces += [(lower.copy(), upper & ~chosen), (lower | chosen, upper.copy())]
             else:
                 least = min(least, self._by_mip(work, block, root, deadline))
         return least
+
+    def _survives_screening(self, work: Work, block: int, root: int, deadline: Deadline) -> bool:
+        """A tree along what dual ascent has paid for is often better, and lets it remove more."""
+        sets, own = self.sets, (work.costs[block], work.lower[block], work.upper[block])
+        while True:
+            threshold = work.values[block]
+            bound, unpaid = screen(sets.graph, sets.windows, *own, root, threshold)
+            if bound >= threshold:
+                return False
+            room = Bounds.empty(sets.size, sets.size + 2)
+            price_on_tree(sets, work, block, root, unpaid + 0.01 * own[0].clip(0), room, deadline)
+            if work.values[block] == threshold:
+                return True
 
     def _by_mip(self, work: Work, block: int, root: int, deadline: Deadline) -> float:
         graph, threshold = self.sets.graph, work.values[block]

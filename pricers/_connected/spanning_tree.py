@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from bnp import Batch, Bound, Pair, Priced
+from bnp import Batch, Bound, Deadline, Pair, Priced
 from bnp.graph import Adjacency, vertex_distances
 from bnp.kernels import Bools, Floats, Ints, kernel
 from bnp.pricers._connected.bounds import Bounds
 from bnp.pricers._connected.diagram import ACCEPT, DEAD, Diagram
 from bnp.pricers._connected.diagram_pricer import Effort, price_blocks
 from bnp.pricers._connected.spec import ConnectedSets, Windows
-from bnp.pricers._connected.work import answer, shares, work_for
+from bnp.pricers._connected.work import Work, answer, shares, work_for
 
-_EFFORT = Effort(1500, 0, 0)
+_STEPS = 1_500
+_TRIED_ROOTS = 10
 _ROOTS_AT_A_TIME = 256
 
 
@@ -37,17 +38,13 @@ class SpanningTreePricer:
             bounds = Bounds.empty(sets.size, sets.size + 2)
             for block in blocks.tolist():
                 costs, upper = work.costs[block], work.upper[block]
-                root = (
-                    sets.roots[block]
-                    if sets.roots is not None
-                    else np.where(upper, costs, np.inf).argmin()
-                )
-                if upper[root] and not batch.deadline.expired:
-                    tree = _tree_diagram(sets.graph, sets.windows, costs, upper, int(root))
-                    own = np.array([block])
-                    price_blocks(
-                        tree, own, bounds, sets.windows, work, _EFFORT, batch.deadline.flag
-                    )
+                lengths = _lengths(sets.windows, costs, upper)
+                if sets.roots is None:
+                    roots = np.argsort(np.where(upper, costs, np.inf), kind="stable")[:_TRIED_ROOTS]
+                else:
+                    roots = sets.roots[block : block + 1]
+                for root in roots[upper[roots]].tolist() if not batch.deadline.expired else ():
+                    price_on_tree(sets, work, block, root, lengths, bounds, batch.deadline)
 
         blocks = np.random.default_rng(batch.seed).permutation(sets.blocks)
         for first in range(0, len(blocks), _ROOTS_AT_A_TIME):
@@ -57,18 +54,38 @@ class SpanningTreePricer:
         return Priced(answer(work, batch).columns)
 
 
+def price_on_tree(
+    sets: ConnectedSets,
+    work: Work,
+    block: int,
+    root: int,
+    lengths: Floats,
+    bounds: Bounds,
+    deadline: Deadline,
+) -> None:
+    """Improve the block's best set on the tree of shortest paths from `root` under `lengths`."""
+    tree = _tree_diagram(sets.graph, lengths, work.upper[block], root)
+    effort = Effort(_STEPS + 2 * len(tree.vertices) * (sets.blocks == 1), 0, 0)
+    price_blocks(tree, np.array([block]), bounds, sets.windows, work, effort, deadline.flag)
+    work.bounds[block] = -np.inf  # What holds on the tree says nothing about the graph.
+
+
 @kernel
-def _tree_diagram(
-    graph: Adjacency, windows: Windows, costs: Floats, upper: Bools, root: int
-) -> Diagram:
-    size, gain, weight = len(costs), 1e-9, 1e-9
-    for vertex in range(size):
+def _lengths(windows: Windows, costs: Floats, upper: Bools) -> Floats:
+    """A path pays for its costs, and a little for the room that it takes."""
+    gain, weight, lengths = 1e-9, 1e-9, np.empty(len(costs))
+    for vertex in range(len(costs)):
         if upper[vertex] and costs[vertex] < 0:
             gain, weight = gain - costs[vertex], weight + windows.weights[vertex, 0]
-    lengths = np.empty(size)
-    for vertex in range(size):  # A path pays for its costs, and a little for the room it takes.
+    for vertex in range(len(costs)):
         room = 0.3 * gain / weight * windows.weights[vertex, 0]
         lengths[vertex] = max(costs[vertex] + room, 0.1 * room)
+    return lengths
+
+
+@kernel
+def _tree_diagram(graph: Adjacency, lengths: Floats, upper: Bools, root: int) -> Diagram:
+    size = len(lengths)
     _, parent = vertex_distances(graph, lengths, root, upper, np.inf)
 
     order, below, stack = np.empty(size, np.int64), np.full(size, 1), np.full(size, root)

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from bnp import ModelError
 from bnp.graph import Adjacency, vertex_distances
-from bnp.kernels import Bools, Floats
+from bnp.kernels import Bools, Floats, Ints
 
 _WEIGHT_TOLERANCE = 1e-9
 
@@ -55,7 +55,7 @@ class ConnectedSets:
         lower: ArrayLike = 0.0,
         upper: ArrayLike = math.inf,
         *,
-        roots: Sequence[int] | np.ndarray | None = None,
+        roots: Sequence[int] | Ints | None = None,
         allowed: ArrayLike = True,
         required: ArrayLike = False,
         radius: bool = True,
