@@ -9,6 +9,7 @@ import numpy as np
 
 from bnp import InputError
 from bnp.io import graphml_text
+from bnp.models._geometry import delaunay_edges
 
 _MEAN_LENGTH = 3.0
 _NODES_PER_CELL = 14
@@ -44,13 +45,10 @@ def generate(
 
 def _tree(size: int, rng: np.random.Generator) -> nx.Graph:
     """Return the Euclidean minimum spanning tree of random points."""
-    from scipy.spatial import Delaunay
-
     points, graph = rng.random((size, 2)), nx.Graph()
     graph.add_nodes_from((node, {"point": point}) for node, point in enumerate(points))
-    for a, b, c in Delaunay(points).simplices.tolist():
-        for u, v in ((a, b), (b, c), (c, a)):
-            graph.add_edge(u, v, length=np.linalg.norm(points[u] - points[v]))
+    for u, v in delaunay_edges(points).tolist():
+        graph.add_edge(u, v, length=np.linalg.norm(points[u] - points[v]))
     return nx.minimum_spanning_tree(graph, weight="length")
 
 

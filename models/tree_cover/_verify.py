@@ -7,6 +7,7 @@ import networkx as nx
 
 from bnp import VerificationError
 from bnp.io import Json
+from bnp.models._checks import position_of
 from bnp.models.tree_cover._instance import Instance
 
 _TOLERANCE = 1e-8
@@ -19,7 +20,7 @@ def verify(instance: Instance, solution: Any) -> float:
         position = {(edge[1], edge[0], *edge[2:]): i for edge, i in position.items()} | position
     bare, penalty = set(range(len(instance.items))), 0.0
     for part in Json(solution)["parts"]:
-        members = [_find(position, item) for item in part]
+        members = [position_of(item, position) for item in part]
         if len(set(members)) != len(members) or not members:
             raise VerificationError(f"{part.place} is empty or repeats an item")
         items = [instance.items[member] for member in members]
@@ -40,10 +41,3 @@ def verify(instance: Instance, solution: Any) -> float:
     if bare:
         raise VerificationError(f"{instance.describe(min(bare))} is in no part")
     return float(penalty)
-
-
-def _find(position: dict[Any, int], item: Json) -> int:
-    try:
-        return position[tuple(item.value) if isinstance(item.value, list) else item.value]
-    except (KeyError, TypeError):
-        raise VerificationError(f"{item.place} is {item.value!r}, which the graph lacks") from None

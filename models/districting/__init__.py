@@ -1,0 +1,31 @@
+"""Districting: a partition into connected, balanced and compact districts."""
+
+from typing import Any
+
+import networkx as nx
+
+import bnp
+from bnp.models._entry import run
+from bnp.models.districting import _formulation, _generator, _hess, _output, _reader, _verify
+from bnp.models.districting._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Partition a graph into connected, balanced and compact districts.",
+    read=_reader.read,
+    solve=_formulation.solve,
+    verify=_verify.verify,
+    compact=_hess.hess,
+    generate=_generator.generate,
+    plot=_output.plot,
+    exports={"csv": _output.assignment},
+)
+
+
+def solve(graph: nx.Graph, districts: int, **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Partition `graph`. ``solution["parts"]`` holds lists of nodes.
+
+    `options` are those of `Instance`, of `bnp.Options` and of ``bnp solve districting``.
+    """
+    return run(MODEL, Instance, graph, districts, **options)

@@ -1,0 +1,95 @@
+"""Districting by branch-and-price: a column is a district, priced from its centre."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+import bnp
+from bnp.branching import RyanFoster
+from bnp.graph import components
+from bnp.models.districting._hess import hess
+from bnp.models.districting._instance import Instance
+from bnp.models.districting._search import Search
+from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
+
+_TOLERANCE = 1e-9
+_HESS_NODES = 300
+
+
+def solve(
+    instance: Instance,
+    options: bnp.Options,
+    *,
+    method: Annotated[
+        Literal["auto", "branch-and-price", "hess"], "hess: the compact model, with our heuristics."
+    ] = "auto",
+    pricer: Annotated[ConnectivityMethod, "The exact pricer of branch-and-price."] = "auto",
+) -> bnp.Result[dict[str, Any]]:
+    """Solve an instance."""
+    if reason := _plainly_infeasible(instance):
+        return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+    search = Search(instance, options)
+    search.start()
+    if method == "hess" or (method == pricer == "auto" and _suits_hess(instance)):
+        return hess(instance, search).solve(options)
+    return _branch_and_price(instance, search, pricer).solve(options)
+
+
+def _branch_and_price(
+    instance: Instance, search: Search, pricer: ConnectivityMethod
+) -> bnp.Formulation:
+    size, count = len(instance.labels), instance.districts
+    bounds = instance.weights, instance.lower, instance.upper
+    sets = ConnectedSets(instance.graph, *bounds, roots=np.arange(size))
+
+    problem = bnp.Problem()
+    districts = problem.add_subproblem(
+        connected_pricers(sets, pricer),
+        blocks=size,
+        costs=instance.costs,
+        lower=sets.required,
+        upper=sets.allowed,
+        total=(count, count),
+        name="districts",
+    )
+    problem.add_constraints(districts[:, node] == 1 for node in range(size))
+    problem.add_branching(RyanFoster(districts, instance.graph.edges))
+
+    def annealing(node: bnp.Node) -> Iterator[bnp.Proposal]:
+        if search.is_due(node):
+            yield {districts: search.around(node.counts(districts))}
+            yield {districts: search.best_columns()}
+
+    problem.add_heuristic(annealing)
+    problem.add_columns(districts, search.take_columns())
+    problem.add_solution({districts: search.best_columns()})
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        parts = sorted(column.indices.tolist() for column, _ in solution.columns(districts))
+        return {"parts": [[instance.labels[node] for node in part] for part in parts]}
+
+    return bnp.Formulation(problem, decode)
+
+
+def _suits_hess(instance: Instance) -> bool:
+    """Windows that are narrower than a node is heavy make pricing hard, and its bound no better."""
+    narrow = instance.weights.max(axis=0) > 2 * (instance.upper - instance.lower)
+    return bool(narrow.any()) and len(instance.labels) <= _HESS_NODES
+
+
+def _plainly_infeasible(instance: Instance) -> str | None:
+    weights, labels = instance.weights, instance.labels
+    if instance.districts > len(labels):
+        return f"there are more districts than the {len(labels)} nodes"
+    for node, column in np.argwhere(weights > instance.upper * (1 + _TOLERANCE))[:1]:
+        weight, most = f"{instance.names[column]} {weights[node, column]:g}", instance.upper[column]
+        return f"node {labels[node]!r} has {weight}, more than the {most:g} of a district"
+    part = components(instance.graph, np.ones(len(labels), bool))
+    if part.max() >= instance.districts:
+        return f"the graph has {part.max() + 1} components, more than there are districts"
+    for name, own, least in zip(instance.names, weights.T, instance.lower, strict=True):
+        if (totals := np.bincount(part, own)).min() < least * (1 - _TOLERANCE):
+            label = labels[int((part == totals.argmin()).argmax())]
+            return f"the component of node {label!r} has too little {name} for a district"
+    return None

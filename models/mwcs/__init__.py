@@ -1,0 +1,31 @@
+"""The maximum-weight connected subgraph, with or without a root and a budget."""
+
+from typing import Any
+
+import networkx as nx
+
+import bnp
+from bnp.models._entry import run
+from bnp.models.mwcs import _formulation, _instance, _reader, _solution
+from bnp.models.mwcs._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Find the connected subgraph of greatest profit, with or without root and bounds.",
+    read=_reader.read,
+    solve=_formulation.solve,
+    verify=_solution.verify,
+    maximize=True,
+    compact=_formulation.compact,
+    generate=_instance.generate,
+    plot=_solution.plot,
+)
+
+
+def solve(graph: nx.Graph, **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Solve on `graph`. ``solution["vertices"]`` lists nodes.
+
+    `options` are those of `Instance`, of `bnp.Options` and of ``bnp solve mwcs``.
+    """
+    return run(MODEL, Instance, graph, **options)

@@ -1,0 +1,89 @@
+import numpy as np
+import pytest
+
+import bnp
+from bnp.models import mwcs
+from bnp.pricers._connected import cascade
+from tests.graphs import connected_sets, random_graph
+
+
+@pytest.mark.parametrize(
+    ("options", "shared_diagram", "cases"),
+    [
+        ({}, True, 400),
+        ({}, False, 200),
+        ({"reductions": False}, False, 100),
+        ({"formulation": "compact"}, True, 40),
+        *(({"pricer": pricer}, True, 20) for pricer in ("scf", "c2f", "mcf", "ras", "rns")),
+    ],
+    ids=str,
+)
+def test_the_optimum_equals_brute_force(options, shared_diagram, cases, monkeypatch):
+    if not shared_diagram:
+        monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
+    infeasible = 0
+    for seed in range(cases):
+        rng = np.random.default_rng(seed)
+        graph = random_graph(rng, size := int(rng.integers(1, 13)))
+        profits, weights = rng.integers(-6, 1 + seed % 6, size), rng.integers(0, 7, size)
+        for node in graph:
+            graph.nodes[node].update(profit=int(profits[node]), weight=int(weights[node]))
+        sets, limits = connected_sets(graph), {}
+        if seed % 2:
+            limits["root"] = int(rng.integers(size))
+            sets = sets[sets[:, limits["root"]]]
+        if seed % 5 < 2:
+            limits |= {"lower": (least := int(rng.integers(20))), "upper": least + seed % 4}
+            sets = sets[(limits["lower"] <= sets @ weights) & (sets @ weights <= limits["upper"])]
+        result = mwcs.solve(graph, **limits, **options)
+        assert result.status == ("optimal" if len(sets) else "infeasible")
+        assert result.objective == max(sets @ profits, default=None)
+        infeasible += not len(sets)
+    assert infeasible
+
+
+STP = """33D32945 STP File, STP Format Version 1.0
+SECTION Graph
+Nodes 3
+Edges 2
+E 1 2
+E 2 3
+END
+SECTION Terminals
+Terminals 3
+T 3 4
+T 1 5
+T 2 -3
+END
+EOF
+"""
+
+
+def test_stp_files_count_vertices_as_weight(cli, tmp_path):
+    (path := tmp_path / "graph.stp").write_text(STP)
+    assert "objective  6\n" in cli("solve", "mwcs", path)[1]
+    assert "objective  4\n" in cli("solve", "mwcs", path, "--root", 3, "--upper", 2)[1]
+    assert "the root '9' is not a node" in cli("solve", "mwcs", path, "--root", 9)[2]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("E 2 3", "E 2 4", "line 6: the node is 4"),
+        ("E 2 3", "E 2 3 7", "line 6: .* Steiner tree problem"),
+        ("E 2 3\n", "", "declares 2 edges but lists 1"),
+        ("T 2 -3", "T 1 -3", "line 12: node 1 has a weight already"),
+        ("T 2 -3\n", "", "node '2' has no 'profit'"),
+        ("END\nEOF\n", "", "ends within the section terminals"),
+    ],
+)
+def test_a_bad_stp_file_is_refused(old, new, message, tmp_path):
+    (path := tmp_path / "graph.stp").write_text(STP.replace(old, new))
+    with pytest.raises(bnp.InputError, match=message):
+        mwcs.MODEL.read(path)
+
+
+@pytest.mark.parametrize("name", ["lymphoma", "metabol_expr_mice_3"])
+def test_published_networks(name, data, optima):
+    result = mwcs.MODEL.run(mwcs.MODEL.read(data / "mwcs" / "actmod" / f"{name}.stp"))
+    assert result.objective == result.bound == pytest.approx(optima("mwcs")[name], abs=2e-3)
