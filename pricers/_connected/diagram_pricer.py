@@ -12,8 +12,9 @@ from bnp.pricers._connected.diagram import Diagram, build
 from bnp.pricers._connected.lanes import largest_sum
 from bnp.pricers._connected.multipliers import choose
 from bnp.pricers._connected.search import Best, depth_first, label_setting
+from bnp.pricers._connected.sizes import BySize
 from bnp.pricers._connected.spec import ConnectedSets, Windows
-from bnp.pricers._connected.work import Work, answer, shares, work_for
+from bnp.pricers._connected.work import Work, answer, shares, split_on_pair, work_for
 
 
 class Effort(NamedTuple):
@@ -27,6 +28,7 @@ class Effort(NamedTuple):
 QUICK = Effort(600, 0, 0)
 THOROUGH = Effort(600, 20_000, 20_000)
 EXACT = Effort(5_000, 10_000_000, 2**62)
+_BEFORE_A_SPLIT = Effort(5_000, 0, 30_000)
 
 
 class SharedDiagram:
@@ -71,6 +73,7 @@ class DiagramPricer:
     def __init__(self, shared: SharedDiagram, effort: Effort, name: str) -> None:
         self.size, self.name = shared.sets.size, name
         self._shared, self._effort = shared, effort
+        self._by_size = BySize(shared.sets.windows)
 
     def price_all(self, batch: Batch) -> Priced:
         """Return the best set of each block, where that is below its threshold."""
@@ -79,11 +82,24 @@ class DiagramPricer:
             return Priced()
         work = work_for(batch, sets)
 
-        def run(blocks: Ints) -> None:
-            bounds, stop = self._shared.bounds(diagram), batch.deadline.flag
-            price_blocks(diagram, blocks, bounds, sets.windows, work, self._effort, stop)
+        def price(windows: Windows, own: Work, blocks: Ints, pair: int) -> None:
+            """Bounds ignore pairs, so where a proof drags on, a pair is decided both ways."""
+            may_split = self._effort is EXACT and pair < len(own.pairs)
+            effort = _BEFORE_A_SPLIT if may_split else self._effort
 
-        list(batch.map(run, shares(batch, np.arange(sets.blocks))))
+            def run(pile: Ints) -> None:
+                bounds, stop = self._shared.bounds(diagram), batch.deadline.flag
+                price_blocks(diagram, pile, bounds, windows, own, effort, stop)
+
+            list(batch.map(run, shares(batch, blocks)))
+            blocks = blocks[own.bounds[blocks] < own.values[blocks]]
+            if may_split and len(blocks) and not batch.deadline.expired:
+                sides = split_on_pair(own, pair)
+                for side in sides:
+                    price(windows, side, blocks, pair + 1)
+                own.bounds[blocks] = np.minimum(*(side.bounds[blocks] for side in sides))
+
+        self._by_size(lambda windows, own: price(windows, own, batch.active.nonzero()[0], 0), work)
         return answer(work, batch)
 
 

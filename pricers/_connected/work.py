@@ -55,6 +55,21 @@ def work_for(batch: Batch, sets: ConnectedSets) -> Work:
     )
 
 
+def split_on_pair(work: Work, pair: int) -> tuple[Work, Work]:
+    """Return the work without the pair's first vertex, and with it. Both improve the same sets."""
+    first, second, together = work.pairs[pair].tolist()
+    without, within = (
+        work._replace(lower=work.lower.copy(), upper=work.upper.copy(), bounds=work.bounds.copy())
+        for _ in range(2)
+    )
+    without.upper[:, first], within.lower[:, first] = False, True
+    if together:
+        without.upper[:, second], within.lower[:, second] = False, True
+    else:
+        within.upper[:, second] = False
+    return without, within
+
+
 def answer(work: Work, batch: Batch) -> Priced:
     """Make columns of the best sets; a set that several roots have found counts once."""
     gains = work.values - batch.thresholds

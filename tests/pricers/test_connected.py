@@ -19,6 +19,9 @@ def random_batch(seed):
     )
     least = weights.sum(axis=0) * rng.uniform(0, 0.5) // 1
     most = least + rng.integers(0, 4 * windows + 8)
+    if seed % 8 == 7:  # All weigh about the same, so the pricer goes size by size.
+        weights = rng.uniform(0.8, 1.2, (size, windows))
+        least, most = rng.uniform(0.2, 0.7) * size + np.array([-0.8, 0.8])
     roots = None if seed % 5 == 0 else rng.permutation(size)[:3]
     sets = ConnectedSets(undirected(size, list(graph.edges)), weights, least, most, roots=roots)
     shape = sets.blocks, size
@@ -75,6 +78,12 @@ def assert_prices_correctly(seed, method, **switches):
 
 def test_the_diagram_equals_enumeration():
     for seed in range(600):
+        assert_prices_correctly(seed, "diagram")
+
+
+def test_splitting_on_pairs_equals_enumeration(monkeypatch):
+    monkeypatch.setattr(diagram_pricer, "_BEFORE_A_SPLIT", diagram_pricer.Effort(1, 0, 1))
+    for seed in range(0, 900, 3):
         assert_prices_correctly(seed, "diagram")
 
 
