@@ -29,6 +29,7 @@ def anneal(
     harvest: Harvest,
     temperatures: tuple[float, float],
     steps: int,
+    first_harvest: int,
     seed: int,
     stop: Flag,
 ) -> float:
@@ -136,7 +137,7 @@ def anneal(
             if district == source or district == middle or district == target:  # noqa: SIM109
                 centres[district] = _centre(sums[district], members[district, : sizes[district]])
                 slot = keys[district] % len(harvest.keys)
-                if balanced and 2 * step > steps and harvest.keys[slot] != keys[district]:
+                if balanced and step >= first_harvest and harvest.keys[slot] != keys[district]:
                     harvest.keys[slot], harvest.centres[slot] = keys[district], centres[district]
                     for node in range(size):
                         harvest.members[slot, node] = plan[node] == district

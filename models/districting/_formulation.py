@@ -58,7 +58,8 @@ def _branch_and_price(
 
     def annealing(node: bnp.Node) -> Iterator[bnp.Proposal]:
         if search.is_due(node):
-            yield {districts: search.around(node.counts(districts))}
+            search.around(node.counts(districts))
+            yield {districts: search.take_columns()}
             yield {districts: search.best_columns()}
 
     problem.add_heuristic(annealing)

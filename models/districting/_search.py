@@ -5,18 +5,20 @@ import math
 import numpy as np
 
 import bnp
-from bnp.graph import components
+from bnp.graph import Adjacency, components, undirected
 from bnp.kernels import Floats, Ints
 from bnp.models.districting._annealing import Harvest, anneal
 from bnp.models.districting._instance import Instance
+from bnp.models.districting._partition import best_partition
 from bnp.models.districting._plans import Data, locate_and_allocate, recombine
 
 _HARVEST_CELLS = 4_000_000
 _STEPS_PER_NODE = 10_000
 _START_WORK = 3_000_000
 _ENOUGH_HITS = 4
+_REGIONAL = 0.7
+_WANDER = 0.03
 _TOLERANCE = 5e-10
-_QUICK_SCIP = {"presolving/maxrounds": 0, "separating/maxroundsroot": 0, "separating/maxrounds": 0}
 
 
 class Search:
@@ -34,20 +36,22 @@ class Search:
             instance.lower / means * (1 - _TOLERANCE),
             instance.upper / means * (1 + _TOLERANCE),
         )
-        slots = min(150 * size, _HARVEST_CELLS // size)
+        window = (self._data.upper - self._data.lower).min()
+        self._hottest = float(np.clip(2 * self._data.weights.max() / max(window, 1e-9), 1, 8))
+        # Where balanced districts are rare, all are kept; elsewhere only those of the cooler half.
+        self._are_rare = self._hottest > 4
+        slots = min((900 if self._are_rare else 150) * size, _HARVEST_CELLS // size)
         members = np.zeros((slots, size), bool)
         self._harvest = Harvest(
             rng.integers(1, 2**62, size), np.zeros(slots, int), members, np.zeros(slots, int)
         )
-        self._component = components(instance.graph, np.ones(size, bool))
+        self._walker: Ints | None = None
         self._best: Ints | None = None
         self._best_cost = math.inf
-        self._next_node, self._rounds_per_call = 1, 2
-        window = (self._data.upper - self._data.lower).min()
-        self._hottest = float(np.clip(2 * self._data.weights.max() / max(window, 1e-9), 1, 8))
+        self._next_node, self._rounds_per_call, self._partitioned = 1, 2, 0
 
     def start(self) -> None:
-        """Search until fresh starts keep reaching the best plan; then partition by a MIP."""
+        """Search until fresh starts keep reaching the best plan; then combine their districts."""
         size, clock, hits = len(self._instance.labels), self._deadline, 0
         for attempt in range(min(size**2 // 4 + 2, _START_WORK // size**2 + 20)):
             before, self._rounds_per_call = self._best_cost, 2 + attempt // 6
@@ -57,27 +61,31 @@ class Search:
                 if self._best_cost < before
                 else hits + (attempt % 2 == 0 and cost == before < math.inf)
             )
-            if hits == _ENOUGH_HITS or (self._best is not None and clock.elapsed > clock.remaining):
+            if hits == _ENOUGH_HITS and not self._are_rare:
                 return
+            if hits == 3 * _ENOUGH_HITS or (
+                self._best is not None and clock.elapsed > clock.remaining
+            ):
+                break
         self._partition()
 
     def _partition(self) -> None:
         """Under tight bounds, districts of different plans often fit together better."""
-        instance, members = self._instance, self._harvest.members[self._harvest.keys != 0]
-        costs = (instance.costs[self._harvest.centres[self._harvest.keys != 0]] * members).sum(
-            axis=1
-        )
-        problem = bnp.Problem()
-        chosen = problem.add_variables(len(members), costs=costs, upper=1, integer=True)
-        problem.add_constraints(chosen[holders] == 1 for holders in members.T)
-        problem.add_constraint(chosen[:] == instance.districts)
-        cutoff = None if self._best is None else self._best_cost
-        with bnp.Deadline(self._deadline.remaining / 4, parent=self._deadline) as share:
-            result = problem.solve(
-                deadline=share, cutoff=cutoff, node_limit=300, scip_parameters=_QUICK_SCIP
+        instance, filled = self._instance, self._harvest.keys != 0
+        members, self._partitioned = self._harvest.members[filled], int(filled.sum())
+        costs = (instance.costs[self._harvest.centres[filled]] * members).sum(axis=1)
+        with bnp.Deadline(self._deadline.remaining / 3, parent=self._deadline) as share:
+            plan = best_partition(
+                instance.graph,
+                self._data,
+                members,
+                costs,
+                instance.districts,
+                self._best_cost,
+                share,
             )
-        if result.solution is not None:
-            self._consider(members[result.solution[chosen] > 0.5].argmax(axis=0))
+        if plan is not None:
+            self._consider(plan)
 
     def is_due(self, node: bnp.Node) -> bool:
         """Tell whether to search at this node; ever more rarely."""
@@ -85,14 +93,15 @@ class Search:
         self._next_node = node.number + 1 + node.number // 4 if due else self._next_node
         return due
 
-    def around(self, centre_weights: Floats) -> list[bnp.Column]:
-        """Search from centres that the LP likes, and from the best plan; return new districts."""
+    def around(self, centre_weights: Floats) -> None:
+        """Search from centres that the LP likes, and from the best plan."""
         likelihood = centre_weights.clip(0) ** 2 + 1e-6
         for attempt in range(self._rounds_per_call):
             self._round(
                 likelihood if attempt % 4 == 0 else np.ones(len(likelihood)), attempt % 2 == 0
             )
-        return self.take_columns()
+        if self._are_rare and np.count_nonzero(self._harvest.keys) > 1.15 * self._partitioned:
+            self._partition()
 
     def best_columns(self) -> list[bnp.Column]:
         """Return the districts of the best plan, if there is one."""
@@ -114,9 +123,14 @@ class Search:
         if self._deadline.expired:
             return math.inf
         if fresh or self._best is None:
-            plan, heat = locate_and_allocate(graph, data, self._draw_centres(centre_weights)), 0.3
+            centres = self._draw_centres(graph, centre_weights)
+            plan, heat = locate_and_allocate(graph, data, centres), 0.3
+        elif self._walker is not None and self._instance.districts > 3 and rng.random() < _REGIONAL:
+            graph = self._region(self._walker)
+            centres = self._draw_centres(graph, np.ones(graph.size))
+            plan, heat = locate_and_allocate(graph, data, centres), 0.3
         else:
-            plan, heat = self._best.copy(), 0.15
+            plan, heat = (self._best if self._walker is None else self._walker).copy(), 0.15
             for _ in range(rng.integers(1, 4)):
                 crossing = graph.edges[plan[graph.edges[:, 0]] != plan[graph.edges[:, 1]]]
                 if len(crossing):
@@ -131,11 +145,27 @@ class Search:
         arguments = (
             (heat * unit, 0.03 * unit * warmth**0.5),
             steps,
+            0 if self._are_rare else steps // 2,
             int(rng.integers(2**31)),
             self._deadline.flag,
         )
         anneal(graph, data, plan, found, self._harvest, *arguments)
-        return self._consider(found)
+        cost = self._consider(found)
+        if cost < self._best_cost * (1 + _WANDER * rng.random()):
+            self._walker = found
+        return cost
+
+    def _region(self, plan: Ints) -> Adjacency:
+        """Return the graph with a few adjacent districts joined, and the others cut off."""
+        graph, rng = self._instance.graph, self._rng
+        ends, merged = plan[graph.edges], np.zeros(self._instance.districts, bool)
+        merged[rng.integers(len(merged))] = True
+        for _ in range(rng.integers(1, 4)):
+            if len(border := ends[merged[ends].sum(axis=1) == 1]):
+                merged[rng.choice(border)] = True
+        return undirected(
+            graph.size, graph.edges[(ends[:, 0] == ends[:, 1]) | merged[ends].all(axis=1)]
+        )
 
     def _consider(self, plan: Ints) -> float:
         data = self._data
@@ -154,9 +184,9 @@ class Search:
     def _centre(self, part: Ints) -> int:
         return int(part[self._instance.costs[np.ix_(part, part)].sum(axis=1).argmin()])
 
-    def _draw_centres(self, likelihood: Floats) -> Ints:
+    def _draw_centres(self, graph: Adjacency, likelihood: Floats) -> Ints:
         """Draw centres far from each other, each in the component that needs one most."""
-        instance, component = self._instance, self._component
+        instance, component = self._instance, components(graph, np.ones(graph.size, bool))
         need = np.bincount(component, self._data.weights[:, 0] + 1e-9)
         taken, nearest = np.zeros(len(need)), np.full(len(component), instance.distances.max() + 1)
         centres: list[int] = []
