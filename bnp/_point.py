@@ -11,7 +11,7 @@ from bnp._deadline import Deadline
 from bnp._decisions import Candidate, ColumnRow, Decision
 from bnp._expression import Constraint, Expression, terms
 from bnp._variables import Subproblem, Variables, table
-from bnp.kernels import Floats
+from bnp.kernels import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -72,6 +72,12 @@ class Node(Point):
     incumbent: Point | None
     deadline: Deadline
     rng: np.random.Generator
+    _bounds: tuple[Ints, Floats, Floats]
+
+    def bounds(self, variables: Variables) -> tuple[Floats, Floats]:
+        """Return the lower and upper bounds of master variables at this node."""
+        position, lower, upper = self._bounds
+        return lower[position[variables._numbers]], upper[position[variables._numbers]]
 
 
 Proposal = Mapping[Variables | Subproblem, ArrayLike | Iterable[Column | tuple[Column, float]]]

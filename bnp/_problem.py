@@ -40,7 +40,7 @@ class Problem:
         self._variables: list[Variables] = []
         self._subproblems: list[Subproblem] = []
         self._constraints: list[Constraint] = []
-        self._rules: list[BranchingRule] = []
+        self._rules: list[tuple[BranchingRule, bool]] = []
         self._separators: list[tuple[Separator, bool]] = []
         self._heuristics: list[Heuristic] = []
         self._columns: list[tuple[Subproblem, Column]] = []
@@ -118,6 +118,8 @@ class Problem:
         size = getattr(pricers[-1], "size", None) if size is None else size
         if size is None:
             raise ModelError(f"give the number of original variables of {name} as size=")
+        if any(other.name == name for other in self._subproblems):
+            raise ModelError(f"there is a subproblem called {name} already")
         if blocks is not None and blocks < 1:
             raise ModelError(f"{name} needs at least one block")
         shape = (blocks or 1, size)
@@ -152,9 +154,12 @@ class Problem:
         for constraint in constraints:
             self.add_constraint(constraint)
 
-    def add_branching(self, rule: BranchingRule) -> None:
-        """Add a branching rule. It is asked when the earlier ones have no candidate."""
-        self._rules.append(rule)
+    def add_branching(self, rule: BranchingRule, *, lazy: bool = False) -> None:
+        """Add a branching rule. It is asked when the earlier ones have no candidate.
+
+        A `lazy` one is part of the model: a point for which it has a candidate is no solution.
+        """
+        self._rules.append((rule, lazy))
 
     def add_separator(self, separator: Separator, *, lazy: bool = False) -> None:
         """Add a separator.

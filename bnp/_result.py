@@ -6,6 +6,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Generic, Literal, TypeVar
 
+from bnp._column import Column
+from bnp.kernels import Floats
+
 _Solution = TypeVar("_Solution")
 _Other = TypeVar("_Other")
 
@@ -49,6 +52,10 @@ class Result(Generic[_Solution]):
         For each plugin and each part of the engine: ``seconds``, ``calls`` and what it produced.
     message
         Why the status is what it is, where that is not plain.
+    root_duals
+        With `root_lp`, its rate of change with each constraint's side, in the order of adding.
+    columns
+        The columns that the solve has kept, by the name of their subproblem.
     """
 
     status: Status
@@ -60,6 +67,8 @@ class Result(Generic[_Solution]):
     nodes: int = 0
     statistics: dict[str, dict[str, float]] = field(default_factory=dict, repr=False)
     message: str | None = None
+    root_duals: Floats | None = field(default=None, repr=False, compare=False)
+    columns: dict[str, list[Column]] = field(default_factory=dict, repr=False)
 
     @property
     def gap(self) -> float | None:

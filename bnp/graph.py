@@ -8,7 +8,16 @@ from numpy.typing import ArrayLike
 
 from bnp.kernels import Bools, Floats, Ints, kernel
 
-__all__ = ["Adjacency", "components", "dominators", "induced", "undirected", "vertex_distances"]
+__all__ = [
+    "Adjacency",
+    "Digraph",
+    "components",
+    "directed",
+    "dominators",
+    "induced",
+    "undirected",
+    "vertex_distances",
+]
 
 
 class Adjacency(NamedTuple):
@@ -41,12 +50,54 @@ class Adjacency(NamedTuple):
 
 def undirected(size: int, edges: ArrayLike) -> Adjacency:
     """Return the simple graph on vertices ``0 .. size - 1``; loops and repeats are dropped."""
-    ends = np.asarray(edges, np.int64).reshape(-1, 2)
-    if len(ends) and not 0 <= ends.min() <= ends.max() < size:
-        raise ValueError(f"the ends of edges must lie in 0 .. {size - 1}")
+    ends = _ends(size, edges)
     ends = ends[ends[:, 0] != ends[:, 1]]
     tails, heads = np.divmod(np.unique([ends @ (size, 1), ends @ (1, size)]), max(size, 1))
     return Adjacency(np.searchsorted(tails, np.arange(size + 1)), heads)
+
+
+class Digraph(NamedTuple):
+    """The arcs that leave vertex ``v`` are ``leaving[starts[v] : starts[v + 1]]``."""
+
+    starts: Ints
+    leaving: Ints
+    tails: Ints
+    heads: Ints
+
+    @property
+    def size(self) -> int:
+        """The number of vertices."""
+        return len(self.starts) - 1
+
+    def out_of(self, vertex: int) -> Ints:
+        """Return the arcs that leave `vertex`."""
+        return self.leaving[self.starts[vertex] : self.starts[vertex + 1]]
+
+    def reversed(self) -> "Digraph":
+        """Return the graph with each arc turned round."""
+        return directed(self.size, np.column_stack((self.heads, self.tails)))
+
+    def in_order(self, arcs: Ints, source: int) -> list[int]:
+        """Return the arcs of a simple path in their order from `source`."""
+        out, path = dict(zip(self.tails[arcs].tolist(), arcs.tolist(), strict=True)), []
+        while source in out:
+            path.append(out.pop(source))
+            source = int(self.heads[path[-1]])
+        return path
+
+
+def directed(size: int, arcs: ArrayLike) -> Digraph:
+    """Return the graph on vertices ``0 .. size - 1`` whose arcs keep their positions."""
+    tails, heads = _ends(size, arcs).T.copy()
+    leaving = np.argsort(tails, kind="stable")
+    return Digraph(np.searchsorted(tails[leaving], np.arange(size + 1)), leaving, tails, heads)
+
+
+def _ends(size: int, edges: ArrayLike) -> Ints:
+    ends = np.asarray(edges, np.int64).reshape(-1, 2)
+    if len(ends) and not 0 <= ends.min() <= ends.max() < size:
+        raise ValueError(f"the ends of edges must lie in 0 .. {size - 1}")
+    return ends
 
 
 def induced(graph: Adjacency, vertices: Ints) -> Adjacency:

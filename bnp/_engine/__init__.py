@@ -14,6 +14,7 @@ from bnp._engine.generation import Unbounded
 from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.node import NodeSolver
 from bnp._engine.parallel import Mapper, parallel_map
+from bnp._engine.pool import ColumnPool
 from bnp._engine.program import Program
 from bnp._engine.tree import branch_and_price
 from bnp._errors import ModelError
@@ -43,12 +44,12 @@ def solve(problem: Problem, options: Options) -> Result[Point]:
 def _solve(program: Program, options: Options) -> Result[Point]:
     monitor = Monitor(program.objective, options)
     monitor.raise_bound(program.trivial_bound())
-    message = None
+    message, pool = None, ColumnPool()
     try:
         if not program.subproblems and options.scip_lp and monitor.bound < math.inf:
             stop = branch_and_cut(program, monitor)
         elif monitor.bound < math.inf:
-            stop, message = _generate_columns(program, monitor)
+            stop, message = _generate_columns(program, monitor, pool)
         else:
             stop = Status.INFEASIBLE
     except Stopped:
@@ -57,17 +58,19 @@ def _solve(program: Program, options: Options) -> Result[Point]:
         stop = Status.GAP_LIMIT
     except Unbounded:
         stop = Status.UNBOUNDED
-    result = monitor.result(stop, message)
+    result = dataclasses.replace(monitor.result(stop, message), columns=pool.by_name())
     return dataclasses.replace(result, status=stop) if stop is Status.UNBOUNDED else result
 
 
-def _generate_columns(program: Program, monitor: Monitor) -> tuple[Status, str | None]:
+def _generate_columns(
+    program: Program, monitor: Monitor, pool: ColumnPool
+) -> tuple[Status, str | None]:
     with ExitStack() as stack:
         mapper: Mapper = map
         if (threads := monitor.options.threads) > 1:
             helpers = stack.enter_context(ThreadPoolExecutor(threads - 1, "bnp-pricing"))
             mapper = functools.partial(parallel_map, helpers, threads - 1)
-        solver = NodeSolver(program, monitor, mapper)
+        solver = NodeSolver(program, monitor, pool, mapper)
         stack.callback(solver.master.lp.close)
         solver.start()
         stop = branch_and_price(solver)

@@ -30,6 +30,7 @@ _DISCREPANCIES = 2
 _SHORTEST_JUMP = 2
 _KEPT_AT_THE_TOP = 2
 _ROUNDS_PER_STEP = 30
+_CUT_ROUNDS = 2
 
 
 class _Step(NamedTuple):
@@ -73,7 +74,7 @@ class Diving:
                 return
             step = stack.pop()
             point = self._solve(step, bound)
-            if point is None or is_integral(master.program, point):
+            if point is None or self._is_solution(point, step):
                 ends += 1
                 if point is not None:
                     self._incumbent.offer(point, "diving")
@@ -97,7 +98,7 @@ class Diving:
 
     def _solve(self, step: _Step, bound: float) -> Point | None:
         """Return the optimum at `step`, or None if it is unlikely to lead to a better solution."""
-        master = self._master
+        master, cut_rounds = self._master, 0
         if step.domain.is_empty:
             return None
         master.enter(step.domain, step.basis)
@@ -108,12 +109,18 @@ class Diving:
             if run.rounds > 0 and master.value >= self._monitor.cutoff:
                 return None
             point = master.point()
-            if not is_integral(master.program, point):
+            if cut_rounds >= _CUT_ROUNDS and not is_integral(master.program, point):
                 return point
-            rows = self._cuts.find(self._plugins.node(point), optional=False)
+            node = self._plugins.node(point, step.depth, step.domain)
+            rows, cut_rounds = self._cuts.find(node, optional=False), cut_rounds + 1
             if not rows:
                 return point
             master.add_rows(rows)
+
+    def _is_solution(self, point: Point, step: _Step) -> bool:
+        node = self._plugins.node(point, step.depth, step.domain)
+        integral = is_integral(self._master.program, point)
+        return integral and not self._plugins.candidates(node, only_lazy=True)
 
     def _round_column(self, top: Domain, step: _Step) -> tuple[object, Domain] | None:
         """Fix the whole part of all columns, and round up the one that is nearest to it."""
@@ -138,7 +145,7 @@ class Diving:
         weights = [w for s in program.subproblems if s.integer_columns for _, w in point.columns(s)]
         if any(abs(weight - round(weight)) > INTEGRALITY for weight in weights):
             return None
-        node = self._plugins.node(point, step.depth, step.domain.decisions)
+        node = self._plugins.node(point, step.depth, step.domain)
         candidates = self._plugins.candidates(node) or generic_candidates(program, node)
         moves = sorted(
             (distance, position, child)

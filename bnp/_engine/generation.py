@@ -76,8 +76,10 @@ class Run:
 class Generation:
     """Adds columns to the master until its optimum is that of the node."""
 
-    def __init__(self, master: Master, pricing: Pricing, monitor: Monitor) -> None:
-        self.pool = ColumnPool()
+    def __init__(
+        self, master: Master, pricing: Pricing, pool: ColumnPool, monitor: Monitor
+    ) -> None:
+        self.pool = pool
         self._master, self._pricing, self._monitor = master, pricing, monitor
         self._lagrangian = LagrangianBound(master)
         self._smoothing_weight = 0.5

@@ -14,7 +14,7 @@ from bnp._pricing import plugin_name
 
 
 class Incumbent:
-    """Checks solutions against bounds, rows, integrality and the lazy separators.
+    """Checks solutions against bounds, rows, integrality and the lazy plugins.
 
     `on_columns` receives the columns of all proposals, and `on_solution` each new incumbent.
     """
@@ -39,7 +39,10 @@ class Incumbent:
         value = program.value(point)
         if value >= monitor.value - slack(value) / 10:
             return True
-        if self._plugins.separate(self._plugins.node(point), optional=False):
+        node = self._plugins.node(point)
+        if self._plugins.separate(node, optional=False) or self._plugins.candidates(
+            node, only_lazy=True
+        ):
             return False
         monitor.statistics[source]["solutions"] += 1
         self.on_solution(point)

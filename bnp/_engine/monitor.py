@@ -13,6 +13,7 @@ from bnp._options import Options
 from bnp._point import Point
 from bnp._pricing import plugin_name
 from bnp._result import Progress, Result, Status, relative_gap
+from bnp.kernels import Floats
 
 
 class GapReached(BaseException):
@@ -36,6 +37,7 @@ class Monitor:
         self.value = math.inf if options.cutoff is None else objective.from_user(options.cutoff)
         self.bound = -math.inf
         self.root_lp = -math.inf
+        self.root_duals: Floats | None = None
         self.nodes = self.open_nodes = self.columns = 0
         self.statistics: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(int))
 
@@ -98,6 +100,7 @@ class Monitor:
             self.nodes,
             {name: dict(counts) for name, counts in self.statistics.items()},
             message,
+            None if self.root_duals is None else self.root_duals / self.objective.factor,
         )
 
     def _for_user(self) -> tuple[float | None, float | None]:

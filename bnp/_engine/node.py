@@ -18,6 +18,7 @@ from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.objective import slack
 from bnp._engine.parallel import Mapper
 from bnp._engine.plugins import Plugins
+from bnp._engine.pool import ColumnPool
 from bnp._engine.pricing import Pricing
 from bnp._engine.program import Program
 from bnp._engine.restricted_master import solve_restricted_master
@@ -55,19 +56,23 @@ class NodeSolver:
         The least bound of the nodes that were given up because their pricers proved nothing.
     """
 
-    def __init__(self, program: Program, monitor: Monitor, mapper: Mapper) -> None:
+    def __init__(
+        self, program: Program, monitor: Monitor, pool: ColumnPool, mapper: Mapper
+    ) -> None:
         self.program, self.monitor = program, monitor
         self.master = master = Master(program, monitor)
         self.plugins = plugins = Plugins(program, monitor)
         self.incumbent = incumbent = Incumbent(program, monitor, plugins)
-        self.generation = generation = Generation(master, Pricing(master, monitor, mapper), monitor)
+        self.generation = generation = Generation(
+            master, Pricing(master, monitor, mapper), pool, monitor
+        )
         self.unproved = math.inf
         self._cuts = Cuts(master, plugins)
         self._branching = StrongBranching(master, generation, monitor)
         self._diving = Diving(master, generation, self._cuts, plugins, incumbent, monitor)
         self._diving_work = 0.0
         self._next_restricted_master = 1
-        self._pending: tuple[OpenNode, Node, list[Candidate], Basis] | None = None
+        self._pending: tuple[OpenNode, list[Candidate], Basis] | None = None
         incumbent.on_columns = generation.remember
 
     def start(self) -> None:
@@ -109,16 +114,16 @@ class NodeSolver:
         if not candidates:
             return False
         basis = self.master.basis()
-        self._pending = node, view, candidates, basis
+        self._pending = node, candidates, basis
         self._run_heuristics(node, view, basis)
         on_round(node.bound)
         return not self._is_pruned(node)
 
-    def branch(self, look_ahead: bool) -> list[OpenNode]:
+    def branch(self) -> list[OpenNode]:
         """Return those children of the node just bounded that may hold a better solution."""
         assert self._pending is not None
-        node, _, candidates, basis = self._pending
-        look_ahead = look_ahead and self.monitor.options.strong_branching
+        node, candidates, basis = self._pending
+        look_ahead = self.monitor.options.strong_branching
         trial = self._branching.choose(candidates, basis, look_ahead)
         children = [
             OpenNode(
@@ -169,6 +174,7 @@ class NodeSolver:
             met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
             if first and (met or outcome is Outcome.CONVERGED):
                 monitor.root_lp = master.value
+                monitor.root_duals = master.duals[: len(self.program.problem._constraints)].copy()
             on_round(run.bound)
             if outcome is Outcome.PRUNED or self._is_pruned(node):
                 return None
@@ -176,7 +182,7 @@ class NodeSolver:
                 self.unproved = min(self.unproved, node.bound)
                 return None
 
-            view = self.plugins.node(master.point(), node.depth, node.decisions)
+            view = self.plugins.node(master.point(), node.depth, master.domain)
             if not self.program.problem._separators:
                 return view
             gap = min(monitor.value - master.value, abs(master.value) / 100)
@@ -198,6 +204,8 @@ class NodeSolver:
             if candidates := candidates or generic_candidates(self.program, view, ZERO):
                 return candidates
             raise SolverError("the LP solution is fractional, yet nothing can be branched on")
+        if candidates := self.plugins.candidates(view, only_lazy=True):
+            return candidates
         feasible = self.incumbent.offer(view, "lp")
         if self._is_pruned(node):
             return []
@@ -233,7 +241,7 @@ class NodeSolver:
             with monitor.timed("restricted master"):
                 solve_restricted_master(master, self.generation.pool, self.incumbent, monitor)
         if monitor.solution is not best and self._is_open(node):  # Let them polish it.
-            self.incumbent.run_heuristics(self.plugins.node(view, node.depth, node.decisions))
+            self.incumbent.run_heuristics(self.plugins.node(view, node.depth, master.domain))
 
     @property
     def must_converge(self) -> bool:

@@ -7,8 +7,8 @@ from typing import Any, cast
 import numpy as np
 
 from bnp._column import Column
-from bnp._decisions import Candidate, ColumnRow, Decision
-from bnp._engine.domain import require
+from bnp._decisions import Candidate, ColumnRow
+from bnp._engine.domain import Domain, require
 from bnp._engine.monitor import Monitor
 from bnp._engine.program import Entry, Program, Row, linear_part, sides, violations
 from bnp._engine.vectors import Vectors
@@ -29,17 +29,26 @@ class Plugins:
         self._program, self._monitor, self._problem = program, monitor, program.problem
         self.rng = np.random.default_rng(monitor.options.seed)
         problem = self._problem
-        for plugin in (*problem._rules, *(s for s, _ in problem._separators), *problem._heuristics):
+        for plugin in (
+            *(r for r, _ in problem._rules),
+            *(s for s, _ in problem._separators),
+            *problem._heuristics,
+        ):
             for subproblem, feature in getattr(plugin, "requires", ()):
                 require(subproblem, feature, plugin_name(plugin))
             if hasattr(plugin, "prepare"):
                 plugin.prepare(problem)
 
-    def node(self, point: Point, depth: int = 0, decisions: Sequence[Decision] = ()) -> Node:
+    def node(self, point: Point, depth: int = 0, domain: Domain | None = None) -> Node:
         """Return `point` as plugins see it."""
         monitor = self._monitor
-        context = depth, monitor.nodes, decisions, monitor.solution, monitor.deadline, self.rng
-        return Node(point._values, point._columns, *context)
+        context = depth, monitor.nodes, domain.decisions if domain else (), monitor.solution
+        bounds = (
+            self._program.position,
+            (domain or self._program).lower,
+            (domain or self._program).upper,
+        )
+        return Node(point._values, point._columns, *context, monitor.deadline, self.rng, bounds)
 
     def separate(self, node: Node, *, lazy: bool = True, optional: bool = True) -> list[Row]:
         """Return the violated rows of the first separator that finds any, the worst first."""
@@ -48,9 +57,11 @@ class Plugins:
                 return rows
         return []
 
-    def candidates(self, node: Node) -> list[Candidate]:
+    def candidates(self, node: Node, *, only_lazy: bool = False) -> list[Candidate]:
         """Return the candidates of the first branching rule that has any."""
-        for rule in self._problem._rules:
+        for rule, is_lazy in self._problem._rules:
+            if only_lazy and not is_lazy:
+                continue
             with self._monitor.running(rule):
                 candidates = list(islice(rule(node), _MOST_CANDIDATES))
             for candidate in candidates:

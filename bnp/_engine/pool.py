@@ -5,6 +5,7 @@ from itertools import compress
 
 import numpy as np
 
+from bnp._column import Column
 from bnp._engine.domain import Domain
 from bnp._engine.duals import Duals
 from bnp._engine.master import Master
@@ -56,6 +57,14 @@ class ColumnPool:
         if self._vectors.starts[-1] > max(_MOST_NONZEROS, 4 * master.nonzeros):
             self._keep(costs <= np.median(costs))
         return entries[:limit]
+
+    def by_name(self) -> dict[str, list[Column]]:
+        """Return the columns of each subproblem."""
+        columns: dict[str, list[Column]] = {}
+        for entry in self.entries:
+            if entry.subproblem and entry.column:
+                columns.setdefault(entry.subproblem.name, []).append(entry.column)
+        return columns
 
     def _keep(self, keep: Bools) -> None:
         self.entries = list(compress(self.entries, keep))

@@ -62,7 +62,7 @@ class _Search:
         if self.monitor.nodes >= self.node_limit:
             raise Stopped
         parent = self.nodes.pop(model.getCurrentNode().getNumber())
-        children = self.solver.branch(look_ahead=True)
+        children = self.solver.branch()
         lower, upper = self._local_bounds()
         for child in children:
             own = Domain(program, lower, upper).child(child.decisions[len(parent.decisions) :])
