@@ -1,7 +1,15 @@
 """Branching rules."""
 
+from bnp.branching._arcs import ArcBranching
 from bnp.branching._expressions import Expressions, MasterVariables, most_fractional
 from bnp.branching._intervals import BlockIntervals
 from bnp.branching._ryan_foster import RyanFoster
 
-__all__ = ["BlockIntervals", "Expressions", "MasterVariables", "RyanFoster", "most_fractional"]
+__all__ = [
+    "ArcBranching",
+    "BlockIntervals",
+    "Expressions",
+    "MasterVariables",
+    "RyanFoster",
+    "most_fractional",
+]
