@@ -43,3 +43,14 @@ def segments(axes: Any, lines: Any, **style: Any) -> None:
     axes.autoscale_view()
     axes.set_aspect("equal", adjustable="datalim")
     axes.set_axis_off()
+
+
+def discs(axes: Any, rows: Floats) -> None:
+    """Draw discs, each a row of x, y and radius, with a cross at the centre."""
+    from matplotlib.patches import Circle
+
+    for x, y, radius in rows[~np.isnan(rows).any(axis=1)]:
+        axes.add_patch(
+            Circle((x, y), radius, facecolor=(*color(0), 0.1), edgecolor=(*color(0), 0.6))
+        )
+        axes.plot(x, y, "+", color=color(0))

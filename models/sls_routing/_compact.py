@@ -1,0 +1,60 @@
+"""The compact twins: the thesis's edge formulations (4) and (1)."""
+
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.models.sls_routing._commodities import Commodities
+from bnp.models.sls_routing._instance import Instance
+from bnp.pricers import shortest_path
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return (4) for whole vehicles, or (1) with at most one arc of a slot into each node."""
+    graph, commodities, slots = instance.graph, Commodities(instance), instance.max_paths
+    shape, costs = (
+        (len(commodities), len(instance.costs)),
+        instance.costs * (not instance.least_budget),
+    )
+    problem = bnp.Problem()
+    sites = problem.add_variables(
+        len(instance.covers), costs=instance.least_budget, upper=1, integer=True
+    )
+    route = problem.add_variables(shape, costs=0 if slots else costs, upper=1, integer=True)
+    flow = problem.add_variables(shape, costs=costs) if slots else route
+    carried = problem.add_variables(len(commodities), lower=not slots, upper=commodities.most)
+    problem.add_constraint(sites[:] <= instance.budget)
+    problem.add_constraints(flow[:, arc] <= most for arc, most in enumerate(instance.capacities))
+    for demand in np.unique(commodities.demand):
+        problem.add_constraint(carried[commodities.demand == demand] == instance.amounts[demand])
+
+    backwards, needy = graph.reversed(), np.flatnonzero(~instance.always_covered)
+    covering = {arc: sites[instance.covers[:, arc]] for arc in needy.tolist()}
+    for own, (source, sink) in enumerate(zip(commodities.sources, commodities.sinks, strict=True)):
+        problem.add_constraints(route[own, arc] <= cover for arc, cover in covering.items())
+        for node in range(graph.size):
+            out, into, supply = (
+                graph.out_of(node),
+                backwards.out_of(node),
+                int(node == source) - int(node == sink),
+            )
+            problem.add_constraint(route[own, out] - route[own, into] == supply)
+            if slots:
+                problem.add_constraint(flow[own, out] - flow[own, into] == supply * carried[own])
+                problem.add_constraint(route[own, into] <= int(node != source))
+        for arc, most in enumerate(
+            instance.capacities.clip(max=commodities.most[own]) if slots else ()
+        ):
+            problem.add_constraint(flow[own, arc] <= most * route[own, arc])
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        flows = []
+        for own, (arcs, amount) in enumerate(zip(solution[route], solution[carried], strict=True)):
+            ends = int(commodities.sources[own]), int(commodities.sinks[own])
+            flows.append(
+                (own, shortest_path(graph, np.where(arcs > 0.5, 1.0, np.inf), *ends)[1], amount)
+            )
+        return commodities.solution(solution[sites] > 0.5, flows)
+
+    return bnp.Formulation(problem, decode)

@@ -1,0 +1,105 @@
+"""Closes a small gap as a MIP, over the few arcs that reduced costs leave to each demand."""
+
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.kernels import Bools, Floats
+from bnp.models.sls_routing._commodities import Commodities
+from bnp.models.sls_routing._instance import Instance
+from bnp.pricers import shortest_path
+
+_FLOW = 1e-7
+
+
+def arc_bounds(instance: Instance, commodities: Commodities, prices: Floats) -> Floats:
+    """Bound the cost of all solutions in which a demand, the row, uses an arc, the column.
+
+    This is the Lagrangian bound, which holds for any prices of the capacities from 0 up.
+    """
+    through = np.array(
+        [commodities.through(own, instance.costs + prices) for own in commodities.firsts]
+    )
+    shortest = through.min(axis=1)
+    bound = instance.amounts[commodities.demand[commodities.firsts]] @ shortest
+    return np.asarray(bound - prices @ commodities.capacities + through - shortest[:, None])
+
+
+def short_detours(
+    instance: Instance, commodities: Commodities, budget: int, detour: float
+) -> bnp.Formulation:
+    """Return a relaxation for continuous flow, of which a trickle may take any arc at little cost.
+
+    All paths with more than `detour` become one bypass that needs no site and no capacity.
+    """
+    lasts = np.append(commodities.firsts[1:], len(commodities)) - 1
+    through = np.array([commodities.through(own, instance.costs) for own in lasts])
+    longest = through.min(axis=1) + detour
+    return narrowed(instance, commodities, budget, through <= longest[:, None], longest)
+
+
+def narrowed(
+    instance: Instance,
+    commodities: Commodities,
+    budget: int,
+    left: Bools,
+    bypass: Floats | None = None,
+) -> bnp.Formulation:
+    """Return the MIP with one flow per demand, on the arcs that are `left` or at the cost `bypass`.
+
+    A flow that takes the bypass, or too many paths, is decoded as empty.
+    """
+    graph, (owners, arcs), firsts = instance.graph, np.nonzero(left), commodities.firsts
+    amounts = instance.amounts[commodities.demand[firsts]]
+    most = np.minimum(amounts[owners], commodities.capacities[arcs])
+    problem = bnp.Problem()
+    sites = problem.add_variables(len(instance.covers), upper=1, integer=True)
+    flows = problem.add_variables(
+        len(arcs), costs=instance.costs[arcs], upper=most, integer=not instance.max_paths
+    )
+    bypassing = problem.add_variables(
+        len(firsts), costs=0 if bypass is None else bypass, upper=amounts * (bypass is not None)
+    )
+    problem.add_constraint(sites[:] <= budget)
+    for arc in np.flatnonzero(np.bincount(arcs, most, left.shape[1]) > commodities.capacities):
+        problem.add_constraint(flows[arcs == arc] <= commodities.capacities[arc])
+
+    needy = ~instance.always_covered[arcs]
+    for flow in np.flatnonzero(needy).tolist():
+        problem.add_constraint(flows[flow] <= most[flow] * sites[instance.covers[:, arcs[flow]]])
+    for owner, (first, amount) in enumerate(zip(firsts, amounts, strict=True)):
+        own = np.flatnonzero(owners == owner)
+        tails, heads = graph.tails[arcs[own]], graph.heads[arcs[own]]
+        for node in np.unique([*tails, *heads, commodities.sources[first]]).tolist():
+            out, into = own[tails == node], own[heads == node]
+            supply = int(node == commodities.sources[first]) - int(node == commodities.sinks[first])
+            problem.add_constraint(
+                flows[out] - flows[into] + supply * bypassing[owner] == supply * amount
+            )
+            for star in (out[needy[out]], into[needy[into]]):  # A path uses one arc of each.
+                if len(star) > 1:
+                    covering = instance.covers[:, arcs[star]].any(axis=1)
+                    problem.add_constraint(flows[star] <= amount * sites[covering])
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        rest, paths = np.zeros(left.shape), []
+        rest[left] = solution[flows]
+        for own, first in zip(rest, firsts.tolist(), strict=True):
+            ends, count = (int(commodities.sources[first]), int(commodities.sinks[first])), 0
+            while len(
+                path := shortest_path(graph, np.where(own > _FLOW, instance.costs, np.inf), *ends)[
+                    1
+                ]
+            ):
+                paths.append((first, path, amount := own[path].min()))
+                own[path], count = own[path] - amount, count + 1
+            if count > (instance.max_paths or count):
+                return {}
+        return (
+            {}
+            if solution[bypassing].sum() > _FLOW
+            else commodities.solution(solution[sites] > 0.5, paths)
+        )
+
+    return bnp.Formulation(problem, decode)

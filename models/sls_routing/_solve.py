@@ -1,0 +1,161 @@
+"""Solves for one budget or for several."""
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Annotated, Any
+
+import numpy as np
+
+import bnp
+from bnp.kernels import Floats
+from bnp.models.sls_routing._commodities import Commodities
+from bnp.models.sls_routing._formulation import PATHS, all_sites_open, within_budget
+from bnp.models.sls_routing._instance import Instance
+from bnp.models.sls_routing._narrowed import arc_bounds, narrowed, short_detours
+from bnp.models.sls_routing._stages import Stages
+from bnp.pricers import shortest_path
+
+_Result = bnp.Result[dict[str, Any]]
+_NODES_WITHOUT_BUDGET = 200
+_SMALL_GAPS = 0.004, 0.016
+_SHORT_DETOURS = 3, 7
+
+
+def solve(
+    instance: Instance,
+    options: bnp.Options,
+    *,
+    sweep: Annotated[bool, "Also solve for every smaller budget; see --csv."] = False,
+) -> _Result:
+    """Solve an instance."""
+    if sweep and instance.least_budget:
+        raise bnp.InputError("--sweep and --least-budget exclude each other")
+    budget = min(instance.budget, len(instance.covers))
+    results = over_budgets(instance, range(budget + 1) if sweep else [budget], options)
+    result = results[budget]
+    if sweep and result.solution:
+        result.solution["sweep"] = [
+            {"budget": b, "status": own.status.value, "cost": own.objective, "bound": own.bound}
+            for b, own in results.items()
+        ]
+        costs = [f"{b}: {own.objective:.10g}" for b, own in results.items() if own.solution]
+        status = bnp.Status.INTERRUPTED if options.clock.reason == "interrupted" else result.status
+        return dataclasses.replace(result, status=status, message=f"by budget, {', '.join(costs)}")
+    return result
+
+
+def over_budgets(
+    instance: Instance, budgets: Iterable[int], options: bnp.Options
+) -> dict[int, _Result]:
+    """An answer also settles the smaller budgets that it fits, and infeasibility all of them."""
+    results: dict[int, _Result] = {}
+    last, solver = _without_search(instance), _Solver(instance, options)
+    for budget in sorted(set(budgets), reverse=True):
+        if last is None or not _settles(last, budget):
+            last = solver.solve(budget, last.bound if last else None)
+            if (
+                last.status == "infeasible"
+                and budget < len(instance.covers)
+                and options.cutoff is None
+            ):
+                hint = f"no routing with {budget} sites; --least-budget finds how many it takes"
+                last = dataclasses.replace(last, message=hint)
+        results[budget] = last
+    return results
+
+
+def _settles(result: _Result, budget: int) -> bool:
+    if result.solution and result.status == "optimal":
+        return len(result.solution["sites"]) <= budget
+    return result.status == "infeasible"
+
+
+class _Solver:
+    """Solves for falling budgets, and keeps the columns and the bounds on arcs between them."""
+
+    def __init__(self, instance: Instance, options: bnp.Options) -> None:
+        self._instance, self._options = instance, options
+        self._commodities = Commodities(instance)
+        self._columns: list[bnp.Column] = []
+        self._prices: Floats | None = None
+
+    def solve(self, budget: int, known_bound: float | None) -> _Result:
+        """Try what is quick if the budget costs little, and then the whole tree."""
+        stages = Stages(self._options)
+        stages.bound = -np.inf if known_bound is None else known_bound
+        if not (self._instance.least_budget or self._options.root_only):
+            if self._prices is None:
+                self._without_budget(stages, budget)
+            if not stages.status:
+                self._branch_and_price(stages, budget, nodes=1)
+            if self._instance.max_paths:
+                self._keep_to_short_detours(stages, budget)
+            else:
+                self._close_small_gap(stages, budget)
+        status = stages.status or self._branch_and_price(stages, budget)
+        return stages.result(status)
+
+    def _without_budget(self, stages: Stages, budget: int) -> None:
+        instance, relaxation = self._instance, all_sites_open(self._instance, self._commodities)
+        result = stages.run(relaxation, nodes=_NODES_WITHOUT_BUDGET, is_relaxation=True)
+        duals = np.zeros(len(instance.costs)) if result.root_duals is None else result.root_duals
+        self._prices = (-duals[: len(instance.costs)]).clip(0)
+        if result.solution and result.objective is not None:
+            if len(result.solution["sites"]) > budget:
+                result.solution["sites"] = self._fewest_sites(result.solution)
+            if len(result.solution["sites"]) <= budget:
+                stages.offer(result.solution, result.objective)
+
+    def _fewest_sites(self, solution: dict[str, Any]) -> list[int]:
+        instance, problem = self._instance, bnp.Problem()
+        sites = problem.add_variables(len(instance.covers), costs=1, upper=1, integer=True)
+        arcs = {
+            a
+            for route in solution["routes"]
+            for a in route["arcs"]
+            if not instance.always_covered[a]
+        }
+        problem.add_constraints(sites[instance.covers[:, arc]] >= 1 for arc in sorted(arcs))
+        cover = problem.solve(
+            deadline=self._options.clock, node_limit=_NODES_WITHOUT_BUDGET
+        ).solution
+        return list(np.flatnonzero(cover[sites] > 0.5).tolist() if cover else solution["sites"])
+
+    def _close_small_gap(self, stages: Stages, budget: int) -> None:
+        if stages.status or self._prices is None:
+            return
+        bounds = arc_bounds(self._instance, self._commodities, self._prices)
+        for gap in _SMALL_GAPS:
+            below = min(stages.wanted, bounds.min() * (1 + gap))
+            if not stages.status and stages.bound < below:
+                left = bounds <= below * (1 + 1e-9)
+                stages.run(narrowed(self._instance, self._commodities, budget, left), below=below)
+
+    def _keep_to_short_detours(self, stages: Stages, budget: int) -> None:
+        for arcs in _SHORT_DETOURS:
+            if not stages.status:
+                detour = arcs * float(self._instance.costs.mean())
+                relaxation = short_detours(self._instance, self._commodities, budget, detour)
+                result = stages.run(relaxation, is_relaxation=True)
+                if result.solution and result.objective is not None:
+                    stages.offer(result.solution, result.objective)
+
+    def _branch_and_price(self, stages: Stages, budget: int, nodes: float = np.inf) -> bnp.Status:
+        formulation = within_budget(self._instance, self._commodities, budget, self._columns)
+        # Columns that differ only in their sites make the restricted master slow and of no use.
+        result = stages.run(formulation, nodes=nodes, restricted_master=False)
+        self._columns = result.columns.get(PATHS, self._columns)
+        return result.status
+
+
+def _without_search(instance: Instance) -> _Result | None:
+    commodities = Commodities(instance)
+    if not len(commodities):
+        nothing = commodities.solution(np.zeros(len(instance.covers), bool), [])
+        return bnp.Result(bnp.Status.OPTIMAL, nothing, 0.0, 0.0, 0.0)
+    for commodity, usable in enumerate(commodities.usable):
+        ends = int(commodities.sources[commodity]), int(commodities.sinks[commodity])
+        if shortest_path(instance.graph, np.where(usable, 1.0, np.inf), *ends)[0] == np.inf:
+            reason = f"demand {commodities.demand[commodity]} has no route even with all sites open"
+            return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+    return None
