@@ -110,8 +110,14 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
                     monitor.improve(solution, value)
         if model.getStage() in (pyscipopt.SCIP_STAGE.SOLVING, pyscipopt.SCIP_STAGE.SOLVED):
             monitor.nodes = model.getNTotalNodes()
-            if abs(bound := model.getDualbound()) < INFINITY:
+            if abs(bound := model.getDualbound()) < INFINITY and not self.is_cut_short:
                 monitor.raise_bound(bound)
+
+    @property
+    def is_cut_short(self) -> bool:
+        """When it is stopped inside an LP, SCIP may drop the node, and claim a bound for that."""
+        stopped = self.scip.model.getStatus() in ("timelimit", "memlimit", "userinterrupt")
+        return stopped or self.monitor.deadline.expired
 
 
 def branch_and_cut(program: Program, monitor: Monitor) -> Status:
@@ -164,7 +170,7 @@ def branch_and_cut(program: Program, monitor: Monitor) -> Status:
         if model.getStatus() in ("unbounded", "inforunbd"):
             return Status.UNBOUNDED
         progress.update()
-        if model.getStatus() in ("optimal", "infeasible"):
+        if model.getStatus() in ("optimal", "infeasible") and not progress.is_cut_short:
             monitor.raise_bound(math.inf)
         stop = Status.GAP_LIMIT if model.getStatus() == "gaplimit" else Status.NODE_LIMIT
     return monitor.deadline.reason or stop
