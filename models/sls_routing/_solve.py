@@ -98,13 +98,17 @@ class _Solver:
     def _without_budget(self, stages: Stages, budget: int) -> None:
         instance, relaxation = self._instance, all_sites_open(self._instance, self._commodities)
         result = stages.run(relaxation, nodes=_NODES_WITHOUT_BUDGET, is_relaxation=True)
-        duals = np.zeros(len(instance.costs)) if result.root_duals is None else result.root_duals
-        self._prices = (-duals[: len(instance.costs)]).clip(0)
         if result.solution and result.objective is not None:
             if len(result.solution["sites"]) > budget:
                 result.solution["sites"] = self._fewest_sites(result.solution)
             if len(result.solution["sites"]) <= budget:
                 stages.offer(result.solution, result.objective)
+        duals = result.root_duals
+        if duals is None and not stages.status:  # A solution has closed the root before its LP did.
+            to_the_end = bnp.Options(deadline=self._options.clock, root_only=True, diving=False)
+            duals = relaxation.problem.solve(to_the_end).root_duals
+        arcs = len(instance.costs)
+        self._prices = np.zeros(arcs) if duals is None else (-duals[:arcs]).clip(0)
 
     def _fewest_sites(self, solution: dict[str, Any]) -> list[int]:
         instance, problem = self._instance, bnp.Problem()
