@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from bnp import Expression, Problem, Variables
+from bnp import Deadline, Expression, Problem, Variables
 from bnp.graph import Adjacency
 from bnp.kernels import Bools, Ints
 from bnp.separators import ArcSeparators, NodeSeparators
@@ -30,13 +30,24 @@ def single_commodity(
 
 
 def multi_commodity(
-    problem: Problem, graph: Adjacency, root: int, chosen: Variables, index: Ints, most: int
+    problem: Problem,
+    graph: Adjacency,
+    root: int,
+    chosen: Variables,
+    index: Ints,
+    most: int,
+    deadline: Deadline | None = None,
 ) -> None:
-    """Formulation (8): each chosen vertex gets a unit of its own commodity."""
+    """Formulation (8): each chosen vertex gets a unit of its own commodity.
+
+    It alone is of quadratic size, so it is left unfinished when `deadline` expires.
+    """
     tails, heads = graph.arcs.T
     others = [vertex for vertex in range(graph.size) if vertex != root]
     into = {vertex: np.flatnonzero(heads == vertex) for vertex in others}
     for target in others:
+        if deadline and deadline.expired:
+            return
         flow = problem.add_variables(len(tails), upper=(heads != root) & (tails != target))
         problem.add_constraint(flow[into[target]] == chosen[index[target]])
         for vertex in others:

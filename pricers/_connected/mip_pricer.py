@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,7 @@ from bnp.pricers._connected.ascent import screen
 from bnp.pricers._connected.bounds import Bounds
 from bnp.pricers._connected.diagram import build
 from bnp.pricers._connected.diagram_pricer import EXACT, price_blocks
-from bnp.pricers._connected.formulations import FORMULATIONS
+from bnp.pricers._connected.formulations import FORMULATIONS, multi_commodity
 from bnp.pricers._connected.spanning_tree import price_on_tree
 from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._connected.work import Work, answer, work_for
@@ -157,7 +158,9 @@ class RootByRoot:
         if (lower > (labels == labels[root])).any():
             return float(threshold)
         vertices = np.flatnonzero(labels == labels[root])
-        problem, chosen = self.problem(work, block, vertices, root)
+        problem, chosen = self.problem(work, block, vertices, root, deadline)
+        if deadline.expired:  # The problem may be unfinished.
+            return -math.inf
         cutoff = threshold if math.isfinite(threshold) else None
         result = problem.solve(deadline=deadline, cutoff=cutoff, scip_parameters=_FAST_SCIP)
         if result.solution is not None:
@@ -170,7 +173,7 @@ class RootByRoot:
         return -math.inf if result.bound is None else min(result.bound, float(threshold))
 
     def problem(
-        self, work: Work, block: int, vertices: Ints, root: int
+        self, work: Work, block: int, vertices: Ints, root: int, deadline: Deadline | None = None
     ) -> tuple[Problem, Variables]:
         """Return the MIP over `vertices`, which are connected, and its variables for them."""
         graph, windows = induced(self.sets.graph, vertices), self.sets.windows
@@ -198,7 +201,10 @@ class RootByRoot:
                 problem.add_constraint(chosen[head] <= chosen[tail])
         index = np.flatnonzero(core)
         most = _most_vertices(weights[index], windows.most) - 1
-        FORMULATIONS[self.formulation](
+        state = FORMULATIONS[self.formulation]
+        if state is multi_commodity:
+            state = partial(multi_commodity, deadline=deadline)
+        state(
             problem,
             induced(graph, index),
             int(index.searchsorted(local[root])),
