@@ -49,7 +49,8 @@ def over_budgets(
 ) -> dict[int, _Result]:
     """An answer also settles the smaller budgets that it fits, and infeasibility all of them."""
     results: dict[int, _Result] = {}
-    last, solver = _without_search(instance), _Solver(instance, options)
+    commodities = Commodities(instance)
+    last, solver = _without_search(instance, commodities), _Solver(instance, commodities, options)
     for budget in sorted(set(budgets), reverse=True):
         if last is None or not _settles(last, budget):
             last = solver.solve(budget, last.bound if last else None)
@@ -71,11 +72,10 @@ def _settles(result: _Result, budget: int) -> bool:
 
 
 class _Solver:
-    """Solves for falling budgets, and keeps the columns and the bounds on arcs between them."""
+    """Solves for falling budgets, and keeps the columns and the capacity prices between them."""
 
-    def __init__(self, instance: Instance, options: bnp.Options) -> None:
-        self._instance, self._options = instance, options
-        self._commodities = Commodities(instance)
+    def __init__(self, instance: Instance, commodities: Commodities, options: bnp.Options) -> None:
+        self._instance, self._commodities, self._options = instance, commodities, options
         self._columns: list[bnp.Column] = []
         self._prices: Floats | None = None
 
@@ -152,8 +152,7 @@ class _Solver:
         return result.status
 
 
-def _without_search(instance: Instance) -> _Result | None:
-    commodities = Commodities(instance)
+def _without_search(instance: Instance, commodities: Commodities) -> _Result | None:
     if not len(commodities):
         nothing = commodities.solution(np.zeros(len(instance.covers), bool), [])
         return bnp.Result(bnp.Status.OPTIMAL, nothing, 0.0, 0.0, 0.0)
