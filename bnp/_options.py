@@ -47,6 +47,9 @@ class Options:
         The two built-in primal heuristics.
     columns_per_round
         The most columns that enter the LP at once.
+    cut_patience
+        A fractional root stops cutting after this many rounds that gain little, and any other
+        node after a third as many.
     scip_lp
         A problem without subproblems runs on SCIP's LP, with SCIP's presolving, cuts, heuristics
         and branching. If False it runs on the master LP, with the problem's plugins alone.
@@ -73,6 +76,7 @@ class Options:
     diving: bool = True
     restricted_master: bool = True
     columns_per_round: int = 100
+    cut_patience: int = 3
     scip_lp: bool = True
     scip_parameters: Mapping[str, Any] = field(default_factory=dict)
     scip_setup: Callable[[Any], object] | None = None
@@ -80,7 +84,7 @@ class Options:
 
     def __post_init__(self) -> None:
         least = {"time_limit": 0, "gap": 0, "seed": 0}
-        least |= {"node_limit": 1, "threads": 1, "columns_per_round": 1}
+        least |= {"node_limit": 1, "threads": 1, "columns_per_round": 1, "cut_patience": 1}
         for name, minimum in least.items():
             value = getattr(self, name)
             if value is not None and not value >= minimum:

@@ -21,6 +21,7 @@ Compressed = tuple[ArrayLike, ArrayLike, ArrayLike]
 """Sparse vectors as starts, indices and values, like SciPy's ``indptr``, ``indices``, ``data``."""
 
 _INFINITY = 1e100
+_WELL_SCALED = 2.0**-5, 2.0**7
 _SLICE_SECONDS = 0.5  # The solver cannot be interrupted, so it runs this long at a time.
 
 
@@ -60,7 +61,7 @@ class _Parameter(enum.IntEnum):
 
 _SETTINGS: dict[_Parameter, float] = {
     _Parameter.FROM_SCRATCH: 0,
-    _Parameter.SCALING: 1,
+    _Parameter.SCALING: 0,
     _Parameter.PRESOLVING: 0,
     _Parameter.FEASIBILITY: _tolerances.LP,
     _Parameter.DUAL_FEASIBILITY: _tolerances.LP,
@@ -70,7 +71,7 @@ _SETTINGS: dict[_Parameter, float] = {
 }
 
 _RETRIES: tuple[dict[_Parameter, float], ...] = (
-    {_Parameter.FROM_SCRATCH: 1},
+    {_Parameter.FROM_SCRATCH: 1, _Parameter.SCALING: 1},
     {_Parameter.FROM_SCRATCH: 1, _Parameter.SCALING: 0, _Parameter.MARKOWITZ: 0.5},
     {_Parameter.FROM_SCRATCH: 1, _Parameter.SCALING: 2, _Parameter.PRESOLVING: 1},
     {_Parameter.FROM_SCRATCH: 1, _Parameter.FEASIBILITY: 1e-6, _Parameter.DUAL_FEASIBILITY: 1e-6},
@@ -91,7 +92,8 @@ class LinearProgram:
         self.rows = 0
         self.columns = 0
         self.iterations = 0
-        self._set(_SETTINGS)
+        self._settings = dict(_SETTINGS)
+        self._set(self._settings)
 
     def add_columns(
         self, costs: ArrayLike, lower: ArrayLike, upper: ArrayLike, entries: Compressed
@@ -99,14 +101,14 @@ class LinearProgram:
         """Append columns; the indices of `entries` are rows."""
         if count := np.size(costs):
             data = _reals(costs), _reals(lower), _reals(upper)
-            call("SCIPlpiAddCols", self._lp, count, *data, None, *_compressed(entries))
+            call("SCIPlpiAddCols", self._lp, count, *data, None, *self._compressed(entries))
             self.columns += count
 
     def add_rows(self, lower: ArrayLike, upper: ArrayLike, entries: Compressed) -> None:
         """Append rows; the indices of `entries` are columns."""
         if count := np.size(lower):
             data = _reals(lower), _reals(upper)
-            call("SCIPlpiAddRows", self._lp, count, *data, None, *_compressed(entries))
+            call("SCIPlpiAddRows", self._lp, count, *data, None, *self._compressed(entries))
             self.rows += count
 
     def keep_columns(self, keep: Bools) -> None:
@@ -163,11 +165,11 @@ class LinearProgram:
         try:
             for settings in _RETRIES:
                 primal = not primal
-                self._set(_SETTINGS | settings)
+                self._set(self._settings | settings)
                 if outcome := self._run(deadline, primal):
                     return outcome
         finally:
-            self._set(_SETTINGS)
+            self._set(self._settings)
         raise SolverError("the LP solver failed; check the model for very large or tiny numbers")
 
     def solution(self) -> tuple[float, Floats, Floats, Floats]:
@@ -205,6 +207,16 @@ class LinearProgram:
                 return outcome
         return None
 
+    def _compressed(self, entries: Compressed) -> tuple[Any, ...]:
+        """Scaling costs time in every solve, so it starts with the first entry that needs it."""
+        starts, indices, values = entries
+        sizes = np.abs(values := np.array(values, np.float64))
+        if not self._settings[_Parameter.SCALING] and len(sizes):
+            if sizes.min() < _WELL_SCALED[0] or sizes.max() > _WELL_SCALED[1]:
+                self._settings[_Parameter.SCALING] = 1
+                self._set(self._settings)
+        return len(values), _integers(starts), _integers(indices), values
+
     def _set(self, settings: dict[_Parameter, float]) -> None:
         for parameter, value in settings.items():
             setter = "SCIPlpiSetRealpar" if isinstance(value, float) else "SCIPlpiSetIntpar"
@@ -217,8 +229,3 @@ def _reals(values: ArrayLike) -> Floats:
 
 def _integers(values: ArrayLike) -> NDArray[np.int32]:
     return np.array(values, np.int32, ndmin=1)
-
-
-def _compressed(entries: Compressed) -> tuple[Any, ...]:
-    starts, indices, values = entries
-    return np.size(values), _integers(starts), _integers(indices), np.array(values, np.float64)

@@ -30,14 +30,17 @@ class Cuts:
         self._idle: dict[Row, int] = {}
 
     def find(self, node: Node, *, optional: bool) -> list[Row]:
-        """Return violated rows that the LP lacks, from the pool or else from the separators."""
+        """Return violated rows that the LP lacks, from the pool and from the separators.
+
+        Beside pricing, a new row costs more than an LP solve, so the pool comes first.
+        """
         present = set(self._master.rows)
         rows = [row for row in self._from_pool(node) if row not in present]
-        if not rows:
+        if not (rows and self._master.program.subproblems):
             found = map(self._canonical, self._plugins.separate(node, optional=optional))
-            rows = [row for row in dict.fromkeys(found) if row not in present]
+            rows = [row for row in dict.fromkeys([*rows, *found]) if row not in present]
             self._store()
-        return rows[:_MOST_PER_ROUND]
+        return rows[: max(_MOST_PER_ROUND, len(self._master.program.master) // 8)]
 
     def retire(self) -> None:
         """Take cuts out of the LP that have been slack for some rounds. Its optimum stays."""

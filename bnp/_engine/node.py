@@ -10,6 +10,7 @@ from bnp._decisions import Candidate, Decision
 from bnp._engine.cuts import Cuts
 from bnp._engine.diving import Diving
 from bnp._engine.domain import Domain
+from bnp._engine.fixing import Fixing
 from bnp._engine.generation import Generation, Outcome, Run
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.integrality import generic_candidates, is_integral
@@ -28,8 +29,8 @@ from bnp._point import Node
 from bnp._tolerances import ZERO
 from bnp.kernels import Floats
 
-_CUT_STALLS_AT_ROOT = 3
 _CUT_PROGRESS = 0.015
+_CUT_ROUNDS_PER_HEURISTIC = 5
 _DIVING_SHARE = 0.15
 _DECISIVE_SHARE = 0.5
 _PATIENCE = 20
@@ -45,6 +46,7 @@ class OpenNode:
     bound: float = -math.inf
     estimate: float = -math.inf
     depth: int = 0
+    fixings: tuple[Fixing, ...] = ()
 
 
 class NodeSolver:
@@ -101,6 +103,8 @@ class NodeSolver:
 
         if node.depth == 0:  # The root LP is that of the problem as stated, without propagation.
             lower, upper = self.program.lower, self.program.upper
+        for fixing in node.fixings:
+            lower, upper = fixing.narrow(lower, upper, monitor.cutoff)
         domain = Domain(self.program, lower, upper).child(node.decisions)
         if domain.is_empty:
             return False
@@ -132,6 +136,7 @@ class NodeSolver:
                 max(node.bound, self.monitor.objective.round_up(bound)),
                 estimate,
                 node.depth + 1,
+                node.fixings,
             )
             for decisions, estimate, bound in zip(
                 trial.candidate.children, trial.estimates, trial.bounds, strict=True
@@ -162,10 +167,11 @@ class NodeSolver:
     def _price_and_cut(self, node: OpenNode, on_round: Callable[[float], None]) -> Node | None:
         """Return the LP optimum after the cuts, or None if the node is done with."""
         master, monitor = self.master, self.monitor
-        stalls = _CUT_STALLS_AT_ROOT if node.depth == 0 else 1
+        stalls = monitor.options.cut_patience / (3 if node.depth else 1)
         centre = node.basis.duals if node.basis else None
-        previous = -math.inf
+        previous, inherited, rounds = -math.inf, node.fixings[:1], 0
         while True:
+            rounds += 1
             first = node.depth == 0 and previous == -math.inf
             run = Run(-math.inf if first else node.bound, centre=centre, on_round=on_round)
             run.costly = first and self._is_large_cascade()
@@ -182,6 +188,8 @@ class NodeSolver:
                 self.unproved = min(self.unproved, node.bound)
                 return None
 
+            if outcome is Outcome.CONVERGED and len(self.program.master):
+                node.fixings = (*inherited, Fixing.of(master))  # The root's and the latest.
             view = self.plugins.node(master.point(), node.depth, master.domain)
             if not self.program.problem._separators:
                 return view
@@ -196,6 +204,8 @@ class NodeSolver:
                 return view
             previous, centre = master.value, dict(zip(master.rows, master.duals, strict=True))
             master.add_rows(rows)
+            if rounds % _CUT_ROUNDS_PER_HEURISTIC == 0 and node.depth == 0:
+                self.incumbent.run_heuristics(view)
 
     def _candidates(self, node: OpenNode, view: Node) -> list[Candidate]:
         """Return the ways to split the node; none if its point is a solution that settles it."""
