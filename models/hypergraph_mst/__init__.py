@@ -1,0 +1,33 @@
+"""The minimum spanning tree of a hypergraph, after Warme's branch-and-cut."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+import bnp
+from bnp.models.hypergraph_mst import _formulation, _instance, _reader, _solution
+from bnp.models.hypergraph_mst._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Find a minimum spanning tree of a hypergraph, such as one of full Steiner trees.",
+    read=_reader.read,
+    solve=_formulation.solve,
+    verify=_solution.verify,
+    compact=_formulation.compact,
+    generate=_instance.generate,
+    plot=_solution.plot,
+)
+
+
+def solve(
+    vertices: int,
+    edges: Iterable[Sequence[int]],
+    costs: ArrayLike,
+    incompatible: ArrayLike = (),
+    **options: Any,
+) -> bnp.Result[dict[str, Any]]:
+    """Solve; see `Instance`. ``solution["edges"]`` lists positions in `edges`."""
+    return MODEL.run(Instance(vertices, edges, costs, incompatible), **options)
