@@ -95,6 +95,8 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
 
     @guarded()
     def eventexec(self, event: Any) -> None:
+        if not self.scip.is_running:  # Freeing the open nodes "improves" the bound too.
+            return
         self.update()
         self.monitor.report("node")
         if self.monitor.gap_reached:

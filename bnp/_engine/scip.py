@@ -31,6 +31,7 @@ class Scip:
         self.model, self.deadline = model, deadline
         self.variables: list[Any] = []
         self.failure: BaseException | None = None
+        self.is_running = False
         self._scip = pointer(model)
         self._addresses = np.empty(0, np.uintp)
 
@@ -116,7 +117,11 @@ class Scip:
         check(self.deadline)
         self.model.setParam("limits/time", min(self.deadline.remaining + 0.05, INFINITY))
         with self.deadline.on_expiry(self._interrupt):
-            self.model.optimizeNogil()
+            try:
+                self.is_running = True
+                self.model.optimizeNogil()
+            finally:
+                self.is_running = False
         if self.failure is not None and not isinstance(self.failure, Stopped):
             failure, self.failure = self.failure, None
             raise failure
