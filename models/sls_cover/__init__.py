@@ -1,0 +1,26 @@
+"""Covering every point of a network with the cheapest balls; after arXiv:2501.10742."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bnp
+from bnp.models.sls_cover import _generator, _instance, _solution, _solve
+from bnp.models.sls_cover._instance import Instance
+from bnp.models.sls_cover._subdivision import covering_problem
+
+__all__ = ["MODEL", "Instance", "covering_problem", "solve"]
+
+MODEL = bnp.Model(
+    summary="Choose the cheapest balls that cover every point of a network.",
+    read=_instance.read,
+    solve=_solve.solve,
+    verify=_solution.verify,
+    compact=_solve.compact,
+    generate=_generator.generate,
+    plot=_solution.plot,
+)
+
+
+def solve(data: Mapping[str, Any], **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Solve the instance that `data` gives in the form of the JSON file."""
+    return MODEL.run(Instance(data), **options)

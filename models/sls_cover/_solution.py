@@ -1,0 +1,54 @@
+"""Checks and draws a choice of sites."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from bnp import VerificationError
+from bnp.io import Json
+from bnp.kernels import Floats
+from bnp.models._drawing import GREY, discs, segments
+from bnp.models.sls_cover._instance import Instance
+
+_TOLERANCE = 1e-9
+
+
+def verify(instance: Instance, solution: Any) -> float:
+    """Return the sites' weight, after walking each edge from ball to ball."""
+    sites = sorted(
+        {site.position(len(instance.radii), "sites") for site in Json(solution)["sites"]}
+    )
+    for edge, (tail, head) in enumerate(instance.vertices[instance.edges]):
+        radii = (
+            instance.radii[sites] * (1 + _TOLERANCE)
+            + 1e-3 * _TOLERANCE * np.abs([tail, head]).max()
+        )
+        left = math.dist(tail, head)
+        unit, unused = (head - tail) / (left or 1), np.ones(len(sites), bool)
+        while True:
+            offsets = instance.centres[sites] - (head - left * unit)
+            holding = unused & (np.linalg.norm(offsets, axis=1) <= radii)
+            if not holding.any():
+                raise VerificationError(f"edge {edge} is bare at {(head - left * unit).tolist()}")
+            ahead = offsets @ unit
+            aside = np.linalg.norm(offsets - np.outer(ahead, unit), axis=1)
+            # Stop a little short of the boundary, so that the next ball's test is not a toss-up.
+            steps = ahead + np.sqrt(((radii * (1 - _TOLERANCE / 2)) ** 2 - aside**2).clip(0))
+            left, unused = left - max(0.0, steps[holding].max()), unused & ~holding
+            if left <= 0:
+                break
+    return math.fsum(instance.weights[sites])
+
+
+def plot(instance: Instance, solution: Any, axes: Any) -> None:
+    """Draw the network, all sites and the chosen balls, in the first two dimensions."""
+    centres, chosen = _flat(instance.centres), solution["sites"]
+    axes.scatter(*centres.T, 3, GREY, linewidths=0)
+    discs(axes, np.column_stack((centres[chosen], instance.radii[chosen])))
+    axes.scatter(*_flat(instance.vertices).T, 10, "black", zorder=3)
+    segments(axes, _flat(instance.vertices)[instance.edges], color="black", linewidth=1)
+
+
+def _flat(points: Floats) -> Floats:
+    return np.column_stack((points, np.zeros(len(points))))[:, :2]

@@ -1,0 +1,49 @@
+"""Subdivides, and hands the matrix to the set-covering pipeline."""
+
+import dataclasses
+import time
+from typing import Annotated, Any
+
+import bnp
+from bnp.models import set_cover
+from bnp.models.sls_cover._easy_cases import easy_case
+from bnp.models.sls_cover._instance import Instance
+from bnp.models.sls_cover._subdivision import Piece, covering_problem, subdivide
+
+
+def solve(
+    instance: Instance,
+    options: bnp.Options,
+    *,
+    fixing: Annotated[set_cover.Fixing, "auto: strong fixing for as long as it pays."] = "auto",
+    upper_bound: Annotated[float | None, "Fix against this cost, instead of a heuristic's."] = None,
+) -> bnp.Result[dict[str, Any]]:
+    """Solve an instance."""
+    start = time.perf_counter()
+    matrix, pieces = subdivide(instance)
+    covering = set_cover.Instance(matrix, instance.weights)
+    if len(bare := covering.bare_rows):
+        return bnp.Result(bnp.Status.INFEASIBLE, message=_bare(instance, pieces[bare[0]]))
+    steps = {"subdivision": {"seconds": time.perf_counter() - start, "calls": 1.0}}
+    result = set_cover.MODEL.solve(covering, options, fixing=fixing, upper_bound=upper_bound)
+    case = easy_case(instance)
+    notes = [note for note in (result.message, case and f"easy case: {case}") if note]
+    result = dataclasses.replace(
+        result, statistics=steps | result.statistics, message="; ".join(notes) or None
+    )
+    return result.map(lambda cover: {"sites": cover["columns"]})
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return the plain MIP, on the matrix without its dominated rows."""
+    assert set_cover.MODEL.compact is not None
+    problem, decode = set_cover.MODEL.compact(covering_problem(instance))
+    return bnp.Formulation(problem, lambda point: {"sites": decode(point)["columns"]})
+
+
+def _bare(instance: Instance, piece: Piece) -> str:
+    tail, head = instance.vertices[instance.edges[piece.edge]]
+    start, end = (
+        ", ".join(f"{c:.6g}" for c in tail + share * (head - tail)) for share in piece[1:]
+    )
+    return f"no ball covers edge {piece.edge} between ({start}) and ({end})"
