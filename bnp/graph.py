@@ -1,7 +1,7 @@
 """Graphs as arrays, for kernels."""
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,7 @@ __all__ = [
     "components",
     "directed",
     "dominators",
+    "from_networkx",
     "induced",
     "undirected",
     "vertex_distances",
@@ -178,3 +179,9 @@ def dominators(graph: Adjacency, root: int, inside: Bools) -> tuple[Ints, Ints]:
         if lowest[vertex] < rank[parent[vertex]]:
             parent[vertex] = parent[parent[vertex]]
     return order[:count], parent
+
+
+def from_networkx(network: Any) -> Adjacency:
+    """Return the simple undirected graph of a NetworkX graph, with its nodes in their order."""
+    position = {label: index for index, label in enumerate(network)}
+    return undirected(len(position), [(position[u], position[v]) for u, v in network.edges()])

@@ -2,15 +2,18 @@
 
 from bnp.pricers._connected.cascade import ConnectivityMethod, connected_pricers
 from bnp.pricers._connected.spec import ConnectedSets
+from bnp.pricers._independent_sets import independent_set_pricers
 from bnp.pricers._knapsack import Knapsack
-from bnp.pricers._paths import ShortestPaths, distances_from, shortest_path
+from bnp.pricers._paths import ShortestPaths, cheapest_walk, distances_from, shortest_path
 
 __all__ = [
     "ConnectedSets",
     "ConnectivityMethod",
     "Knapsack",
     "ShortestPaths",
+    "cheapest_walk",
     "connected_pricers",
     "distances_from",
+    "independent_set_pricers",
     "shortest_path",
 ]

@@ -83,7 +83,7 @@ class ShortestPaths:
         while heap and heap[0][0] < limit and not deadline.expired:
             closed, own = heapq.heappop(heap)[1], costs.copy()
             own[list(closed)] = np.inf
-            value, walk = _bellman_ford(graph, own, source, sink, hops)
+            value, walk = cheapest_walk(graph, own, source, sink, hops)
             if value >= limit:
                 continue
             entered: dict[int, int] = {}
@@ -127,7 +127,7 @@ def _cheapest_walks(
         elif not negative:
             value, walk = shortest_path(graph, own, source, sink)
         if (negative and not len(order)) or len(walk) > hops:
-            value, walk = _bellman_ford(graph, own, source, sink, hops)
+            value, walk = cheapest_walk(graph, own, source, sink, hops)
         visited, values[block], lengths[block] = (
             np.zeros(len(paths[block]), np.bool_),
             value,
@@ -199,10 +199,13 @@ def _back_from(vertex: int, via: Ints, tails: Ints) -> Ints:
 
 
 @kernel
-def _bellman_ford(
+def cheapest_walk(
     graph: Digraph, costs: Floats, source: int, sink: int, hops: int
 ) -> tuple[float, Ints]:
-    """Return the cheapest walk of at most `hops` arcs that meets its ends only at its ends."""
+    """Return the cheapest walk of at most `hops` arcs that meets its ends only at its ends.
+
+    This is Bellman and Ford's method. With costs from 0 up the walk is a simple path.
+    """
     starts, _, tails, heads = graph
     distance, via = np.full(len(starts) - 1, np.inf), np.empty((hops, len(starts) - 1), np.int32)
     distance[source], rounds, changed = 0.0, 0, True

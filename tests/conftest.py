@@ -46,3 +46,14 @@ def _ctrl_c_works():
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     yield
     signal.signal(signal.SIGINT, before)
+
+
+@pytest.fixture
+def generated(tmp_path):
+    """Reads what a model's generator writes."""
+
+    def read(model, seed, reading=None, **options):
+        (path := tmp_path / "generated").write_text(model.generate(seed, **options))
+        return model.read(path, **reading or {})
+
+    return read

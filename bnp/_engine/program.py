@@ -99,7 +99,10 @@ class Program:
             costs = table(subproblem, self.costs)[: subproblem.blocks]
             cheapest = _least(costs[:, :-1], subproblem.lower, subproblem.upper).sum(axis=1)
             most = np.minimum(subproblem.multiplicity[:, 1], subproblem.total[1])
-            bound += _least(cheapest + costs[:, -1], np.zeros(len(most)), most).sum()
+            cheapest, least = cheapest + costs[:, -1], subproblem.multiplicity[:, 0].clip(0)
+            bound += _least(cheapest, least, most).sum()
+            if (missing := subproblem.total[0] - least.sum()) > 0:
+                bound += missing * max(cheapest.min(), 0)
         return float(bound)
 
     def value(self, point: Point) -> float:

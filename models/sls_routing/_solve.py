@@ -8,11 +8,11 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Floats
+from bnp.models._stages import Stages
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._formulation import PATHS, all_sites_open, within_budget
 from bnp.models.sls_routing._instance import Instance
 from bnp.models.sls_routing._narrowed import arc_bounds, narrowed, short_detours
-from bnp.models.sls_routing._stages import Stages
 from bnp.pricers import shortest_path
 
 _Result = bnp.Result[dict[str, Any]]

@@ -1,0 +1,33 @@
+"""The compact twin: vertices are assigned colours, out of as many as first fit needs."""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.models.coloring._heuristics import first_fit
+from bnp.models.coloring._instance import Instance
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return the assignment model."""
+    size = instance.graph.size
+    palette = range(len(set().union(*first_fit(instance, list(range(size)), []))))
+    problem = bnp.Problem()
+    used = problem.add_variables(len(palette), costs=1, upper=1, integer=True)
+    has = problem.add_variables((size, len(palette)), upper=1, integer=True)
+    problem.add_constraints(used[first] >= used[second] for first, second in pairwise(palette))
+    for vertex in range(size):
+        problem.add_constraint(has[vertex] == instance.colors_per_vertex)
+        problem.add_constraints(has[vertex, color] <= used[color] for color in palette)
+    for edge in instance.graph.edges:
+        both = problem.add_variables(len(palette) if instance.shared else 0)
+        problem.add_constraints(has[edge, c] <= used[c] + both[c : c + 1] for c in palette)
+        problem.add_constraint(both[:] <= instance.shared)
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        rows = zip(instance.labels, solution[has], strict=True)
+        return {"colors": {label: np.flatnonzero(row).tolist() for label, row in rows}}
+
+    return bnp.Formulation(problem, decode)

@@ -1,0 +1,83 @@
+"""The compact twin: flows on arcs, by source, or by demand where each takes one path."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.kernels import Floats, Ints
+from bnp.models.network_design._cutsets import RoundedCutsets
+from bnp.models.network_design._energy import energy_aware
+from bnp.models.network_design._instance import Instance
+from bnp.models.network_design._solution import design
+from bnp.pricers import shortest_path
+
+
+def installation(
+    instance: Instance,
+) -> tuple[bnp.Problem, bnp.Variables, list[bnp.Expression], float]:
+    """Start a problem with its modules; return also each link's capacity, and the unit of these."""
+    problem, sizes = bnp.Problem(), instance.module_capacities
+    unit = float(np.median(instance.amounts)) if len(instance.amounts) else 1.0
+    enough = np.ceil(instance.amounts.sum() / np.where(sizes > 0, sizes, np.inf))
+    modules = problem.add_variables(
+        len(sizes), costs=instance.module_costs, upper=enough, integer=True
+    )
+    kinds = (instance.module_links == link for link in range(len(instance.links)))
+    capacities = [
+        (modules.dot(sizes[own], own) + given) / unit
+        for own, given in zip(kinds, instance.installed, strict=True)
+    ]
+    return problem, modules, capacities, unit
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return the plain MIP."""
+    return (
+        energy_aware(instance, cutsets=False)
+        if instance.energy
+        else compact_with(instance, cutsets=False)
+    )
+
+
+def compact_with(instance: Instance, cutsets: bool) -> bnp.Formulation:
+    """Return the arc formulation of modular capacities."""
+    graph, single, (sources, sinks) = instance.graph, instance.single_path, instance.pairs.T
+    problem, modules, capacities, unit = installation(instance)
+    group = np.arange(len(sources)) if single else np.unique(sources, return_inverse=True)[1]
+    loads = instance.amounts / unit if single else np.ones(group.max(initial=-1) + 1)
+    sent = instance.amounts / unit / loads[group]
+    supplies = np.zeros((len(loads), graph.size))
+    np.add.at(supplies, (np.r_[group, group], np.r_[sources, sinks]), np.r_[sent, -sent])
+    costs = np.outer(unit * loads, instance.routing_costs.repeat(2))
+    flow = problem.add_variables(
+        costs.shape, costs=costs, upper=1 if single else np.inf, integer=single
+    )
+    for node in range(graph.size):
+        out = graph.out_of(node)
+        problem.add_constraints(
+            flow[own, out] - flow[own, out ^ 1] == s for own, s in enumerate(supplies[:, node])
+        )
+    for link, capacity in enumerate(capacities):
+        problem.add_constraint(
+            flow.dot(loads[:, None], (..., slice(2 * link, 2 * link + 2))) <= capacity
+        )
+    if cutsets:
+        problem.add_separator(RoundedCutsets(instance, modules))
+
+    def paths(flows: Floats) -> Iterator[tuple[int, Ints, float]]:
+        for demand, (source, sink) in enumerate(instance.pairs.tolist()):
+            own, left = flows[group[demand]], sent[demand]
+            while left > 1e-7 * sent[demand]:
+                length, arcs = shortest_path(graph, np.where(own > 1e-9, 1.0, np.inf), source, sink)
+                if length == np.inf:
+                    break
+                own[arcs] -= (amount := min(left, own[arcs].min()))
+                left -= amount
+                yield demand, arcs, amount / sent[demand]
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        return design(instance, solution[modules], paths(solution[flow]))
+
+    return bnp.Formulation(problem, decode)

@@ -1,0 +1,136 @@
+"""The energy-aware variant, with the cutsets of Koster, Phan and Tieves."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.kernels import Floats
+from bnp.models.network_design._cutsets import ALL_SUBSETS_UP_TO, Cuts, most_violated
+from bnp.models.network_design._instance import Energy, Instance
+
+_ROUNDING = 1e-7
+
+
+def energy_aware(instance: Instance, cutsets: bool) -> bnp.Formulation:
+    """Return the model. Flows are shares of a demand, plain in row 0 and compressed in row 1."""
+    graph, energy = instance.graph, instance.energy or Energy()
+    problem = bnp.Problem()
+    links = problem.add_variables(
+        len(instance.links), costs=energy.link_cost, upper=1, integer=True
+    )
+    compressors = problem.add_variables(
+        graph.size, costs=energy.compressor_cost, upper=1, integer=True
+    )
+    flow = problem.add_variables((len(instance.amounts), 2, len(graph.tails)))
+    loads = np.outer(instance.amounts / energy.capacity, (1, 1 / energy.compression))[..., None]
+    for link in range(len(instance.links)):
+        problem.add_constraint(flow.dot(loads, (..., slice(2 * link, 2 * link + 2))) <= links[link])
+    for node in range(graph.size):
+        out = graph.out_of(node)
+        for own, (source, sink) in enumerate(instance.pairs.tolist()):
+            plain, packed = (flow[own, row, out] - flow[own, row, out ^ 1] for row in (0, 1))
+            problem.add_constraint(plain + packed == (node == source) - (node == sink))
+            problem.add_constraints(sign * packed <= compressors[node] for sign in (1, -1))
+    if cutsets:
+        separation = _Separation(instance, links, compressors)
+        for separator in (
+            separation.cutsets,
+            separation.extended_cutsets,
+            separation.exact_cutsets,
+        ):
+            problem.add_separator(separator)
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        shares, labels = solution[flow], instance.labels
+        return {
+            "links": [instance.names[link] for link in np.flatnonzero(solution[links])],
+            "compressors": [labels[node] for node in np.flatnonzero(solution[compressors])],
+            "flows": [
+                {
+                    "between": [labels[end] for end in instance.pairs[own]],
+                    "link": instance.names[arc // 2],
+                }
+                | {"from": labels[graph.tails[arc]], "compressed": bool(row)}
+                | {"amount": float(shares[own, row, arc] * instance.amounts[own])}
+                for own, row, arc in np.argwhere(shares > 1e-10).tolist()
+            ],
+        }
+
+    return bnp.Formulation(problem, decode)
+
+
+class _Separation:
+    """A cut needs q links for compressed traffic, and p if one side has no compressor."""
+
+    def __init__(
+        self, instance: Instance, links: bnp.Variables, compressors: bnp.Variables
+    ) -> None:
+        self._instance, self._energy = instance, instance.energy or Energy()
+        self._links, self._compressors, self._cuts = links, compressors, Cuts(instance)
+
+    def cutsets(self, node: bnp.Node, cuts: Cuts | None = None) -> Iterator[bnp.Constraint]:
+        cuts = cuts or self._cuts
+        _, q = self._needed(cuts)
+        for cut in most_violated(
+            q - np.einsum("cl,l->c", cuts.crossing, node[self._links]), cuts.crossing
+        ):
+            yield self._links.dot(cuts.crossing[cut]) >= q[cut]
+
+    def extended_cutsets(
+        self, node: bnp.Node, cuts: Cuts | None = None
+    ) -> Iterator[bnp.Constraint]:
+        cuts = cuts or self._cuts
+        (p, q), across = self._needed(cuts), np.einsum("cl,l->c", cuts.crossing, node[self._links])
+        for sides in (cuts.sides, ~cuts.sides):
+            inside = np.einsum("cn,n->c", sides, node[self._compressors])
+            for cut in most_violated(p - across - (p - q) * inside, cuts.crossing):
+                yield (
+                    self._links.dot(cuts.crossing[cut])
+                    + (p - q)[cut] * self._compressors[sides[cut]]
+                    >= p[cut]
+                )
+
+    def exact_cutsets(self, node: bnp.Node) -> Iterator[bnp.Constraint]:
+        """At the root, and unless all subsets have been tried, find the side by a MIP."""
+        if node.depth == 0 and len(self._instance.labels) > ALL_SUBSETS_UP_TO:
+            for extended in (False, True):
+                if (side := self._best_side(node, extended)) is not None:
+                    cuts = Cuts(self._instance, side[None] > 0.5)
+                    yield from (self.extended_cutsets if extended else self.cutsets)(node, cuts)
+                    return
+
+    def _needed(self, cuts: Cuts) -> tuple[Floats, Floats]:
+        plain = cuts.demands / self._energy.capacity
+        return np.ceil(plain - _ROUNDING), np.ceil(plain / self._energy.compression - _ROUNDING)
+
+    def _best_side(self, node: bnp.Node, extended: bool) -> Floats | None:
+        instance, factor = self._instance, self._energy.compression
+        shares, problem = instance.amounts / self._energy.capacity, bnp.Problem()
+        side = problem.add_variables(len(instance.labels), upper=1, integer=True)
+        cut, parted = (
+            problem.add_variables(len(instance.links), costs=node[self._links]),
+            problem.add_variables(len(shares)),
+        )
+        for link, (u, v) in enumerate(instance.links.tolist()):
+            problem.add_constraints(cut[link] >= sign * (side[u] - side[v]) for sign in (1, -1))
+        for own, pair in enumerate(instance.pairs):
+            problem.add_constraints([parted[own] <= side[pair], parted[own] <= 2 - side[pair]])
+        most = np.ceil(shares.sum())
+        rounded = problem.add_variables(
+            2, costs=(-1, 0) if extended else (0, -1), upper=most, integer=True
+        )
+        problem.add_constraint(rounded[0] <= parted.dot(shares) + 1 - 1e-4)
+        problem.add_constraint(rounded[1] <= parted.dot(shares) / factor + 1 - 1e-4)
+        spared = problem.add_variables(
+            len(instance.labels), costs=node[self._compressors] * extended
+        )
+        problem.add_constraints(
+            spared[n] >= rounded[0] - rounded[1] - most * (1 - side[n])
+            for n in range(len(instance.labels))
+        )
+        result = problem.solve(
+            deadline=node.deadline, cutoff=-1e-3, scip_parameters={"limits/solutions": 1}
+        )
+        return None if result.solution is None else result.solution[side]

@@ -1,0 +1,79 @@
+"""Modular capacities over path columns, by branch-cut-and-price."""
+
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+import bnp
+from bnp.branching import ArcBranching, MasterVariables
+from bnp.models._stages import Stages
+from bnp.models.network_design._compact import compact_with, installation
+from bnp.models.network_design._cutsets import RoundedCutsets
+from bnp.models.network_design._energy import energy_aware
+from bnp.models.network_design._instance import Instance
+from bnp.models.network_design._rounding import Rounding
+from bnp.models.network_design._solution import design
+from bnp.pricers import ShortestPaths
+
+_Method = Literal["auto", "paths", "arcs"]
+_MOST_FLOWS = 50_000
+
+
+def solve(
+    instance: Instance,
+    options: bnp.Options,
+    *,
+    method: Annotated[
+        _Method, "auto: paths at the root, then arcs with the same cutsets."
+    ] = "auto",
+    cutsets: Annotated[bool, "Separate cutset inequalities."] = True,
+    scip_cuts: Annotated[
+        bool, "Leave SCIP's own cuts and presolving on where it has the LP."
+    ] = True,
+) -> bnp.Result[dict[str, Any]]:
+    """Solve an instance."""
+    options = options.replace(scip_lp=scip_cuts)
+    if instance.energy:
+        return energy_aware(instance, cutsets).solve(options)
+    if method == "arcs" or not len(instance.amounts):
+        return compact_with(instance, cutsets).solve(options)
+    commodities = len(instance.amounts) if instance.single_path else instance.graph.size
+    if method == "paths" or options.root_only or commodities * len(instance.links) > _MOST_FLOWS:
+        return _paths(instance, cutsets).solve(options)
+    stages = Stages(options)
+    status = stages.run(_paths(instance, cutsets), nodes=1, diving=False).status
+    if not stages.status:
+        status = stages.run(compact_with(instance, cutsets)).status
+    return stages.result(status)
+
+
+def _paths(instance: Instance, cutsets: bool) -> bnp.Formulation:
+    graph, amounts, single = instance.graph, instance.amounts, instance.single_path
+    problem, modules, capacities, unit = installation(instance)
+    # A path's weight is a share of its demand if it must be whole, and else an amount.
+    loads, weights = (
+        (amounts / unit, np.ones(len(amounts))) if single else (np.ones(1), amounts / unit)
+    )
+    paths = problem.add_subproblem(
+        ShortestPaths(graph, *instance.pairs.T),
+        blocks=len(amounts),
+        costs=np.outer(unit * loads, instance.routing_costs.repeat(2)),
+        multiplicity=np.column_stack((weights, weights)),
+        integer=single,
+        integer_columns=False,
+    )
+    for link, capacity in enumerate(capacities):
+        both = slice(None), [2 * link, 2 * link + 1]
+        problem.add_constraint(paths.dot(loads[:, None] if single else 1, both) <= capacity)
+    problem.add_branching(MasterVariables(modules))
+    if single:
+        problem.add_branching(ArcBranching(paths, graph, instance.pairs[:, 0], priorities=amounts))
+    problem.add_heuristic(Rounding(instance, paths, modules))
+    if cutsets:
+        problem.add_separator(RoundedCutsets(instance, modules))
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        flows = ((c.block, c.indices, w / weights[c.block]) for c, w in solution.columns(paths))
+        return design(instance, solution[modules], flows)
+
+    return bnp.Formulation(problem, decode)

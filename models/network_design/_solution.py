@@ -1,0 +1,164 @@
+"""Writes down, checks and draws a design."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from bnp import VerificationError
+from bnp.io import Json
+from bnp.kernels import Floats, Ints
+from bnp.models._checks import position_of
+from bnp.models._drawing import GREY, color, positions, segments
+from bnp.models.network_design._instance import Energy, Instance
+
+_TOLERANCE = 1e-5
+
+
+def design(
+    instance: Instance, modules: Floats, flows: Iterable[tuple[int, Ints, float]]
+) -> dict[str, Any]:
+    """Return the solution of module counts, and of demands with arcs and their share."""
+    labels, names = instance.labels, instance.names
+    return {
+        "modules": {
+            names[link]: modules[instance.module_links == link].round().astype(int).tolist()
+            for link in np.unique(instance.module_links[modules > 0.5])
+        },
+        "routes": [
+            {
+                "from": labels[instance.pairs[demand, 0]],
+                "to": labels[instance.pairs[demand, 1]],
+                "amount": float(instance.amounts[demand] * (1 if instance.single_path else share)),
+                "links": [
+                    names[arc // 2]
+                    for arc in instance.graph.in_order(arcs, instance.pairs[demand, 0])
+                ],
+            }
+            for demand, arcs, share in flows
+            if share > (0.5 if instance.single_path else 1e-9)
+        ],
+    }
+
+
+def verify(instance: Instance, solution: Any) -> float:
+    """Return the cost of a design."""
+    nodes, links = (
+        {key: i for i, key in enumerate(keys)} for keys in (instance.labels, instance.names)
+    )
+    check = _switched if instance.energy else _modular
+    cost, loads, capacities = check(instance, Json(solution), nodes, links)
+    if (
+        over := loads > capacities * (1 + 1e-7) + _TOLERANCE * instance.amounts.max(initial=0)
+    ).any():
+        raise VerificationError(
+            f"link {instance.names[over.argmax()]!r} carries more than its capacity"
+        )
+    return float(cost)
+
+
+def _modular(
+    instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
+) -> tuple[float, Floats, Floats]:
+    counts, loads = np.zeros(len(instance.module_links)), np.zeros(len(links))
+    for name, given in solution["modules"].members().items():
+        own = instance.module_links == position_of(Json(name, "a link of modules"), links)
+        if own.sum() != len(
+            listed := [count.integer() for count in Json(given, f"modules of {name!r}")]
+        ):
+            raise VerificationError(f"link {name!r} has {own.sum()} kinds of modules")
+        counts[own] = listed
+    routed: dict[tuple[int, ...], list[float]] = defaultdict(list)
+    for route in solution["routes"]:
+        ends, amount = (
+            (position_of(route["from"], nodes), position_of(route["to"], nodes)),
+            route["amount"].number(0),
+        )
+        here = ends[0]
+        for link in (position_of(name, links) for name in route["links"]):
+            here = instance.links[link].sum() - here if here in instance.links[link] else -1
+            loads[link] += amount
+        if here != ends[1]:
+            raise VerificationError(f"{route.place} is not a path between its ends")
+        routed[ends].append(amount)
+    wanted = Counter(
+        zip(map(tuple, instance.pairs.tolist()), instance.amounts.tolist(), strict=True)
+    )
+    for (ends, amount), copies in wanted.items():
+        whole = routed[ends].count(amount) >= copies
+        if not (whole if instance.single_path else sum(routed[ends]) >= amount * (1 - _TOLERANCE)):
+            raise VerificationError(
+                f"the demand between {[instance.labels[end] for end in ends]} is not met"
+            )
+    capacities = instance.installed + np.bincount(
+        instance.module_links, counts * instance.module_capacities, len(links)
+    )
+    return counts @ instance.module_costs + loads @ instance.routing_costs, loads, capacities
+
+
+def _switched(
+    instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
+) -> tuple[float, Floats, Floats]:
+    energy, demands = (
+        instance.energy or Energy(),
+        {tuple(p): i for i, p in enumerate(instance.pairs.tolist())},
+    )
+    on = np.isin(range(len(links)), [position_of(link, links) for link in solution["links"]])
+    packing = np.isin(
+        range(len(nodes)), [position_of(node, nodes) for node in solution["compressors"]]
+    )
+    net, loads = np.zeros((2, len(demands), len(nodes))), np.zeros(len(links))
+    for flow in solution["flows"]:
+        ends = Json([position_of(end, nodes) for end in flow["between"]], f"{flow.place}.between")
+        own, link, tail = (
+            position_of(ends, demands),
+            position_of(flow["link"], links),
+            position_of(flow["from"], nodes),
+        )
+        if tail not in instance.links[link]:
+            raise VerificationError(f"{flow.place} starts at neither end of its link")
+        packed, amount = flow["compressed"].value is True, flow["amount"].number(0)
+        np.add.at(
+            net[int(packed), own],
+            [tail, instance.links[link].sum() - tail],
+            np.array([1, -1]) * amount / instance.amounts[own],
+        )
+        loads[link] += amount / (energy.compression if packed else 1)
+    supplies = np.eye(len(nodes))[instance.pairs[:, 0]] - np.eye(len(nodes))[instance.pairs[:, 1]]
+    if (np.abs(net.sum(axis=0) - supplies) > _TOLERANCE).any():
+        raise VerificationError("the flows do not carry each demand from its source to its target")
+    if (np.abs(net[1]) > packing + _TOLERANCE).any():
+        raise VerificationError("traffic is compressed or expanded where no compressor is on")
+    return (
+        on.sum() * energy.link_cost + packing.sum() * energy.compressor_cost,
+        loads,
+        np.where(on, energy.capacity, 0.0),
+    )
+
+
+def plot(instance: Instance, solution: Any, axes: Any) -> None:
+    """Draw links as wide as their capacity, and ring the compressors."""
+    points = np.array(list(positions(instance.network).values()))
+    widths = (
+        np.isin(instance.names, solution["links"]) * 1.0
+        if instance.energy
+        else instance.installed.copy()
+    )
+    for name, counts in solution.get("modules", {}).items():
+        link = instance.names.index(name)
+        widths[link] += instance.module_capacities[instance.module_links == link] @ counts
+    segments(axes, points[instance.links], color=GREY, linewidth=0.7)
+    segments(
+        axes,
+        points[instance.links],
+        color=color(0),
+        linewidths=6 * np.sqrt(widths / (widths.max(initial=0) or 1)),
+    )
+    packing = [instance.labels.index(node) for node in solution.get("compressors", ())]
+    axes.scatter(*points[packing].T, 220, color=color(1), zorder=3)
+    axes.scatter(*points.T, 30, "black", zorder=4)
+    for label, point in zip(instance.labels, points, strict=True):
+        axes.annotate(
+            str(label)[:30], point, (5, 5), textcoords="offset points", fontsize="x-small"
+        )

@@ -1,0 +1,26 @@
+"""The lifetime of a sensor network, after Castaño, Rossi, Sevaux and Velasco."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bnp
+from bnp.models._entry import run
+from bnp.models.sensor_lifetime import _formulation, _instance, _solution
+from bnp.models.sensor_lifetime._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Schedule connected covers of sensors for the longest time.",
+    read=_instance.read,
+    solve=_formulation.solve,
+    verify=_solution.verify,
+    maximize=True,
+    generate=_instance.generate,
+    plot=_solution.plot,
+)
+
+
+def solve(data: Mapping[str, Any], **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Solve the instance that `data` gives in the form of the JSON file."""
+    return run(MODEL, Instance, data, **options)

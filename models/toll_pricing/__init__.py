@@ -1,0 +1,26 @@
+"""Network pricing on toll paths, after Violin, Fortz and Labbé."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import bnp
+from bnp.models._entry import run
+from bnp.models.toll_pricing import _formulation, _instance, _solution
+from bnp.models.toll_pricing._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Set the tolls that earn most from users who take their cheapest option.",
+    read=_instance.read,
+    solve=_formulation.solve,
+    verify=_solution.verify,
+    maximize=True,
+    compact=_formulation.compact,
+    generate=_instance.generate,
+)
+
+
+def solve(data: Mapping[str, Any], **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Solve the instance that `data` gives in the form of the JSON file."""
+    return run(MODEL, Instance, data, **options)

@@ -1,0 +1,83 @@
+"""A column is one path's toll with its users. Columns mix, and the choices are branched on."""
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+import bnp
+from bnp.kernels import Floats
+from bnp.models.toll_pricing._instance import Instance
+from bnp.models.toll_pricing._tolls import TollPricer, choices, improved
+
+_Term = Callable[..., bnp.Expression]
+
+
+def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
+    """Solve an instance. A path's variables are its choices, then its payments, then its toll."""
+    margins, (count, size) = instance.margins, instance.margins.shape
+    problem, pricer = bnp.Problem("maximize"), TollPricer(margins)
+    paths = problem.add_subproblem(
+        pricer,
+        blocks=count,
+        costs=np.r_[np.zeros(size), instance.demands, 0],
+        upper=np.c_[margins >= 0, margins.clip(0), margins.max(axis=1).clip(0)],
+        integer=np.arange(2 * size + 1) < size,
+        integer_columns=False,
+        multiplicity=(1, 1),
+    )
+    _users_choose(
+        problem,
+        margins,
+        chosen=lambda weights, k: paths.dot(np.broadcast_to(weights, count), (slice(None), k)),
+        paid=lambda k: paths[:, size + k],
+        toll=lambda a: paths[a, 2 * size],
+    )
+
+    def best_responses(node: bnp.Node) -> Iterator[bnp.Proposal]:
+        tolls = improved(instance, node[paths][:, -1])
+        users = choices(instance, tolls) == np.arange(count)[:, None]
+        yield {paths: [pricer.column(a, tolls[a], users[a]) for a in range(count)]}
+
+    problem.add_heuristic(best_responses)
+    return problem.solve(options).map(lambda solution: _solution(instance, solution[paths][:, -1]))
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return the MIP in which a payment is the linearised product of toll and choice."""
+    margins, highest = instance.margins, instance.margins.max(axis=1).clip(0)
+    problem = bnp.Problem("maximize")
+    toll = problem.add_variables(len(margins), upper=highest)
+    chosen = problem.add_variables(margins.shape, upper=margins >= 0, integer=True)
+    paid = problem.add_variables(margins.shape, costs=instance.demands, upper=margins.clip(0))
+    _users_choose(
+        problem,
+        margins,
+        lambda w, k: chosen.dot(w, (..., k)),
+        lambda k: paid[:, k],
+        toll.__getitem__,
+    )
+    for a, k in np.argwhere(margins >= 0).tolist():
+        problem.add_constraint(paid[a, k] <= margins[a, k] * chosen[a, k])
+        problem.add_constraint(paid[a, k] <= toll[a])
+        problem.add_constraint(toll[a] - paid[a, k] <= highest[a] * (1 - chosen[a, k]))
+    return bnp.Formulation(problem, lambda solution: _solution(instance, solution[toll]))
+
+
+def _users_choose(
+    problem: bnp.Problem, margins: Floats, chosen: _Term, paid: _Term, toll: _Term
+) -> None:
+    """Each commodity takes at most one path, and saves there no less than it would on any."""
+    saved = problem.add_variables(margins.shape[1])
+    for k, own in enumerate(margins.T):
+        problem.add_constraint(chosen(1, k) <= 1)
+        problem.add_constraint(saved[k] == chosen(own.clip(0), k) - paid(k))
+        problem.add_constraints(saved[k] + toll(b) >= own[b] for b in np.flatnonzero(own > 0))
+
+
+def _solution(instance: Instance, tolls: Floats) -> dict[str, Any]:
+    paths = choices(instance, tolls).tolist()
+    return {
+        "tolls": tolls.clip(0).round(10).tolist(),
+        "paths": [None if a < 0 else a for a in paths],
+    }
