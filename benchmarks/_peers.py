@@ -15,11 +15,9 @@ import bnp
 Outcome = dict[str, Any]
 
 
-def run_peer(name: str, problem: bnp.Problem, time_limit: float, seed: int) -> Outcome:
+def run_peer(name: str, path: Path, time_limit: float, seed: int) -> Outcome:
     """Return ``status``, ``objective``, ``bound``, ``seconds`` and ``nodes``."""
-    with tempfile.TemporaryDirectory() as folder:
-        problem.write(path := Path(folder, "problem.lp"))
-        outcome = PEERS[name](path, time_limit, seed)
+    outcome = PEERS[name](path, time_limit, seed)
     for key in ("objective", "bound"):
         if outcome[key] is not None and not abs(outcome[key]) < 1e19:
             outcome[key] = None
@@ -53,10 +51,11 @@ def _gcg(path: Path, time_limit: float, seed: int) -> Outcome:
     """GCG's Python package needs an older PySCIPOpt, so it lives in an environment of its own."""
     if not (python := os.environ.get("BNP_GCG_PYTHON")):
         raise bnp.InputError("the peer 'gcg' needs BNP_GCG_PYTHON; see docs/benchmarking.md")
-    script, answer = Path(__file__).with_name("_gcg_script.py"), path.with_suffix(".json")
-    command = [python, "-I", str(script), str(path), str(time_limit), str(answer)]
-    subprocess.run(command, check=True, capture_output=True, timeout=2 * time_limit + 60)
-    return dict(json.loads(answer.read_text()))
+    with tempfile.TemporaryDirectory() as folder:
+        script, answer = Path(__file__).with_name("_gcg_script.py"), Path(folder, "answer.json")
+        command = [python, "-I", str(script), str(path), str(time_limit), str(answer)]
+        subprocess.run(command, check=True, capture_output=True, timeout=2 * time_limit + 60)
+        return dict(json.loads(answer.read_text()))
 
 
 PEERS: dict[str, Callable[[Path, float, int], Outcome]] = {"highs": _highs, "gcg": _gcg}

@@ -40,7 +40,7 @@ def row(job: Job, outcome: dict[str, Any]) -> Run:
         name: _measure(outcome, pattern) for name, pattern in job.measures.items()
     }
     ended = datetime.now(UTC).isoformat(timespec="seconds")
-    fault = job.reference.contradiction(outcome, catalog.load(job.model).maximize)
+    fault = job.reference.contradiction(outcome, outcome.get("maximize", False))
     return {
         "format": FORMAT,
         "key": job.key,

@@ -42,16 +42,22 @@ def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
             path := folder / "instance", model.generate(options.pop("seed"), **options)
         )
     instance, keywords = catalog.read(model, path, job["options"])
-    if job["peer"]:
-        if model.compact is None:
-            raise bnp.InputError(f"the model {job['model']!r} has no compact twin for a peer")
-        return run_peer(
-            job["peer"], model.compact(instance).problem, job["time_limit"], job["seed"]
-        )
+    sense = {"maximize": model.maximizes(instance)}
+    if not job["peer"]:
+        return _solve(job, model, instance, keywords) | sense
+    if model.compact is None:
+        raise bnp.InputError(f"the model {job['model']!r} has no compact twin for a peer")
+    if Path(path).suffix not in (".lp", ".mps"):  # Such a file goes to the peer as it is.
+        model.compact(instance).problem.write(path := folder / "twin.lp")
+    return run_peer(job["peer"], Path(path), job["time_limit"], job["seed"]) | sense
 
+
+def _solve(
+    job: dict[str, Any], model: bnp.Model, instance: Any, keywords: dict[str, Any]
+) -> dict[str, Any]:
     keywords |= {"time_limit": job["time_limit"], "seed": job["seed"]}
     if job["warm"]:
-        brief: dict[str, Any] = {"time_limit": min(2.0, job["time_limit"])}
+        brief: dict[str, Any] = {"time_limit": min(1.0, job["time_limit"])}
         model.run(instance, **keywords | brief)
     # A run of which compiling took a noticeable share is no measurement, so it is repeated.
     for _ in range(3):

@@ -6,6 +6,7 @@ from bnp._column import Column
 from bnp._deadline import Deadline
 from bnp._decisions import Bound, Candidate, ColumnRow, Decision, Forbid, Pair
 from bnp._errors import (
+    CheckError,
     Error,
     InputError,
     ModelError,
@@ -30,6 +31,7 @@ __all__ = [
     "Bound",
     "BranchingRule",
     "Candidate",
+    "CheckError",
     "Column",
     "ColumnRow",
     "Constraint",

@@ -21,6 +21,10 @@ class PluginError(Error):
     """A plugin broke its contract during the solve."""
 
 
+class CheckError(PluginError):
+    """The checker has found a plugin's answer to be wrong."""
+
+
 class SolverError(Error):
     """The solver cannot go on, for instance for numerical reasons."""
 

@@ -99,7 +99,10 @@ class Constraint:
         raise ModelError("a constraint has no truth value; for a range, write x.between(a, b)")
 
     def __repr__(self) -> str:
-        return f"<Constraint: {self.lower:g} <= {len(self._indices)} terms <= {self.upper:g}>"
+        pairs = zip(self._values[:6].tolist(), self._indices.tolist(), strict=False)
+        body = " ".join(f"{value:+g} v{index}" for value, index in pairs) or "0"
+        more = f" ... ({len(self._indices)} terms)" if len(self._indices) > 6 else ""
+        return f"<Constraint: {self.lower:g} <= {body}{more} <= {self.upper:g}>"
 
 
 def terms(expression: Expression) -> tuple[Ints, Floats]:

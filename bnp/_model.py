@@ -6,7 +6,9 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from bnp import _state
 from bnp._deadline import Deadline
+from bnp._digest import digest
 from bnp._errors import InputError, VerificationError
 from bnp._options import Options
 from bnp._point import Point
@@ -45,7 +47,7 @@ class Model:
     verify
         ``verify(instance, solution)`` returns the solution's value, or raises `VerificationError`.
     maximize
-        Whether greater values are better.
+        Whether greater values are better; or a function that tells this of an instance.
     compact
         ``compact(instance)`` returns the `Formulation` of the compact twin, a plain MIP.
     generate
@@ -61,11 +63,15 @@ class Model:
     read: Callable[..., Any]
     solve: Callable[..., Result[Any]]
     verify: Callable[[Any, Any], float]
-    maximize: bool = False
+    maximize: bool | Callable[[Any], bool] = False
     compact: Callable[[Any], Formulation] | None = None
     generate: Callable[..., str] | None = None
     plot: Callable[[Any, Any, Any], None] | None = None
     exports: Mapping[str, Callable[[Any, Any], str]] = field(default_factory=dict)
+
+    def maximizes(self, instance: Any) -> bool:
+        """Tell whether greater values are better for `instance`."""
+        return self.maximize(instance) if callable(self.maximize) else self.maximize
 
     def run(self, instance: Any, *, formulation: str = "default", **keywords: Any) -> Result[Any]:
         """Solve `instance` and verify the solution.
@@ -76,6 +82,9 @@ class Model:
             offered = "'default' or 'compact'" if self.compact else "'default' for this model"
             raise InputError(f"the formulation is {offered}, not {formulation!r}")
         common = {key: keywords.pop(key) for key in Options.__dataclass_fields__.keys() & keywords}
+        if any(isinstance(common.get(key), _state.PATHS) for key in ("save", "start", "known")):
+            common.setdefault("identity", digest([self.summary, instance]))
+            _open_files(common)
         is_set(Deadline().flag)  # The first kernel starts Numba, which is no part of the solve.
         with Options(**common).started() as options:
             if self.compact and formulation == "compact":
@@ -95,7 +104,7 @@ class Model:
             result.bound,
         )
         assert claimed is not None
-        sign = -1 if self.maximize else 1
+        sign = -1 if self.maximizes(instance) else 1
         if sign * value > sign * claimed and not agree(value, claimed):
             raise VerificationError(f"the solution is worth {value}, not {claimed}")
         if bound is not None and sign * value < sign * bound and not agree(value, bound):
@@ -103,6 +112,16 @@ class Model:
         if bound is not None and (bound == claimed or sign * bound > sign * value):
             bound = value
         return dataclasses.replace(result, objective=value + 0.0, bound=bound)
+
+
+def _open_files(options: Mapping[str, Any]) -> None:
+    """Refuse a wrong file before any work, and write one even if no problem is ever solved."""
+    identity = digest(options["identity"])
+    for path in (options.get("start"), options.get("known")):
+        if isinstance(path, _state.PATHS):
+            _state.load(path, identity)
+    if options.get("save"):
+        _state.update(options["save"], identity, {})
 
 
 def agree(first: float, second: float) -> bool:

@@ -5,10 +5,12 @@ import threading
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
 from bnp._deadline import Deadline
 from bnp._errors import InputError
+from bnp._point import Proposal
 from bnp._result import Progress
 
 
@@ -37,6 +39,17 @@ class Options:
         Called with a `Progress` event now and then.
     cancel
         Set this event, from any thread, to stop the solve.
+    check
+        Test each answer of each plugin, and raise `CheckError` at the first that is wrong.
+    known
+        A solution, or a file of `save` that holds one. The checker names what first removes it.
+    save, save_interval
+        Write the columns and the incumbent to this file, every so many seconds and at the end.
+    start
+        Start from such a file.
+    identity
+        Any data that tells this instance from others, for these files. By default it is the
+        problem with all that its pricers hold.
     smoothing
         Price between the LP's duals and the best ones so far.
     column_pool
@@ -70,6 +83,12 @@ class Options:
     seed: int = 0
     listener: Callable[[Progress], object] | None = None
     cancel: threading.Event | None = None
+    check: bool = False
+    known: Proposal | str | Path | None = None
+    save: str | Path | None = None
+    save_interval: float = 30.0
+    start: str | Path | None = None
+    identity: Any = None
     smoothing: bool = True
     column_pool: bool = True
     strong_branching: bool = True
@@ -83,7 +102,7 @@ class Options:
     deadline: Deadline | None = None
 
     def __post_init__(self) -> None:
-        least = {"time_limit": 0, "gap": 0, "seed": 0}
+        least = {"time_limit": 0, "gap": 0, "seed": 0, "save_interval": 0}
         least |= {"node_limit": 1, "threads": 1, "columns_per_round": 1, "cut_patience": 1}
         for name, minimum in least.items():
             value = getattr(self, name)

@@ -115,11 +115,14 @@ class Priced:
     bound
         No column costs less than this: ``inf`` if there is none, ``-inf`` if nothing is known.
         For a batch, one value per block.
+    costs
+        What the pricer takes each column to cost, if it likes. Only the checker reads this.
     """
 
     columns: Sequence[Column] = ()
     exact: bool = False
     bound: float | Floats | None = None
+    costs: Sequence[float] | None = None
 
 
 Pricer = Callable[[Request], Priced]

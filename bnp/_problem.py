@@ -37,6 +37,7 @@ class Problem:
         """A constant in the objective."""
         self._size = 0
         self._token = object()
+        self._identity: str | None = None
         self._variables: list[Variables] = []
         self._subproblems: list[Subproblem] = []
         self._constraints: list[Constraint] = []
@@ -80,12 +81,13 @@ class Problem:
         blocks: int | None = None,
         costs: ArrayLike = 0.0,
         column_cost: ArrayLike = 0.0,
-        lower: ArrayLike = 0.0,
-        upper: ArrayLike = 1.0,
-        integer: ArrayLike = True,
+        lower: ArrayLike | None = None,
+        upper: ArrayLike | None = None,
+        integer: ArrayLike | None = None,
         multiplicity: ArrayLike = (0, math.inf),
         total: tuple[float, float] = (0, math.inf),
         integer_columns: bool = True,
+        reference: Pricer | BatchPricer | None = None,
         name: str | None = None,
     ) -> Subproblem:
         """Add a subproblem, or a family of `blocks` subproblems with the same variables.
@@ -100,8 +102,8 @@ class Problem:
         costs, column_cost
             A column ``x`` costs ``column_cost + costs @ x``. Both may differ by block.
         lower, upper, integer
-            The range of the variables in any one column; binary by default. Bounds may differ
-            by block.
+            The range of the variables in any one column: by default the pricer's attribute
+            ``ranges``, or else binary. Bounds may differ by block.
         multiplicity
             The least and the greatest number of columns to use, of each block.
         total
@@ -110,6 +112,8 @@ class Problem:
             Whether columns are used a whole number of times; those that differ only in
             continuous variables may still be mixed. If not, any mixture is allowed in which
             each block's integer variables add up to integers.
+        reference
+            A pricer that is slow but sure. The checker holds the others' answers against it.
         """
         name = name or f"subproblem{len(self._subproblems)}"
         pricers = tuple(pricer) if isinstance(pricer, Sequence) else (pricer,)
@@ -122,19 +126,21 @@ class Problem:
             raise ModelError(f"there is a subproblem called {name} already")
         if blocks is not None and blocks < 1:
             raise ModelError(f"{name} needs at least one block")
-        shape = (blocks or 1, size)
+        shape, ranges = (blocks or 1, size), getattr(pricers[-1], "ranges", (0.0, 1.0, True))
         subproblem = Subproblem(
             name,
             pricers,
             _array(costs, shape, f"costs of {name}", finite=True),
             _array(column_cost, shape[:1], f"column costs of {name}", finite=True),
-            _array(lower, shape, f"lower bounds of {name}"),
-            _array(upper, shape, f"upper bounds of {name}"),
-            _array(integer, shape[1:], f"integer flags of {name}") != 0,
+            _array(ranges[0] if lower is None else lower, shape, f"lower bounds of {name}"),
+            _array(ranges[1] if upper is None else upper, shape, f"upper bounds of {name}"),
+            _array(ranges[2] if integer is None else integer, shape[1:], f"integer flags of {name}")
+            != 0,
             _array(multiplicity, (shape[0], 2), f"multiplicities of {name}"),
             (float(total[0]), float(total[1])),
             integer_columns,
             blocks is not None,
+            reference,
             self._token,
             self._size,
         )
@@ -227,12 +233,14 @@ class Problem:
     def write(
         self,
         path: str | os.PathLike[str],
-        columns: Mapping[Subproblem, Iterable[Column]] | None = None,
+        columns: Mapping[str, Iterable[Column]] | None = None,
     ) -> None:
-        """Write the master as an LP file, over the initial columns and the given `columns`."""
+        """Write the master as an LP file, over the initial columns and a `Result`'s `columns`."""
         from bnp._engine.export import lp_text
 
-        given = [(key, column) for key, own in (columns or {}).items() for column in own]
+        given = [
+            (s, column) for s in self._subproblems for column in (columns or {}).get(s.name, ())
+        ]
         write_atomically(path, lp_text(self, [*self._columns, *given]))
 
     def _own(self, item: Constraint | Variables | Subproblem) -> None:

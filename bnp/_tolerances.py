@@ -24,5 +24,8 @@ OPTIMALITY = 1e-9
 OPTIMALITY_ABSOLUTE = 1e-6
 """The same as an absolute distance."""
 
+CHECK = 1e-5
+"""The checker lets costs differ by this much, relative to the largest cost of a variable."""
+
 ZERO = 1e-10
 """Smaller weights and coefficients are rounding errors."""

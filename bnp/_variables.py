@@ -69,6 +69,7 @@ class Subproblem:
     total: tuple[float, float]
     integer_columns: bool
     is_family: bool
+    reference: Any
     _owner: object
     _offset: int
     _positions: tuple[Ints, Ints] = field(init=False)
@@ -99,6 +100,16 @@ class Subproblem:
         else:
             blocks, variables = key if self.is_family else (slice(None), key)
         return self._select(blocks, self._positions[1][variables], weights)
+
+    def entries(
+        self, blocks: ArrayLike, variables: ArrayLike, weights: ArrayLike = 1.0
+    ) -> Expression:
+        """Return the weighted sum over pairs: ``variables[i]`` of ``blocks[i]``."""
+        rows, columns = (
+            self._positions[0][np.asarray(blocks)],
+            self._positions[1][np.asarray(variables)],
+        )
+        return _weighted(self._owner, self._offset + rows * (self.size + 1) + columns, weights)
 
     def count(self, blocks: Any = slice(None)) -> Expression:
         """Return the number of columns in use, of all blocks or of the given ones."""

@@ -30,7 +30,7 @@ __all__ = [
 ]
 
 RESULT_FORMAT = 1
-_NOT_DATA = "listener", "cancel", "deadline", "scip_setup"
+_NOT_DATA = "listener", "cancel", "deadline", "scip_setup", "identity", "known", "save", "start"
 
 
 class Parameter(NamedTuple):
@@ -131,7 +131,7 @@ def verify(name: str, path: str | os.PathLike[str], stored: Json) -> float | Non
     if not agree(value, claimed := stored["objective"].number()):
         raise VerificationError(f"the solution is worth {value:.10g}, not {claimed:.10g}")
     if "bound" in stored and not agree(value, bound := stored["bound"].number()):
-        if optimal or (bound < value) == model.maximize:
+        if optimal or (bound < value) == model.maximizes(instance):
             raise VerificationError(
                 f"the bound {bound:.10g} contradicts the solution or the status"
             )

@@ -24,6 +24,11 @@ _COMMON = {
     "formulation": Parameter(Literal["default", "compact"], "default", "compact: the plain MIP."),
     "threads": Parameter(int, 1, "Threads for pricing."),
     "seed": Parameter(int, 0, "Seed of all random choices."),
+    "check": Parameter(bool, False, "Test each answer of each plugin; slow."),
+    "known": Parameter(Path | None, None, "Check, and name what removes this saved solution."),
+    "save": Parameter(Path | None, None, "Save the columns and the incumbent to this file."),
+    "save_interval": Parameter(float, 30.0, "Seconds between saves."),
+    "start": Parameter(Path | None, None, "Start from a saved file."),
     "smoothing": Parameter(bool, True, "Smooth the duals."),
     "column_pool": Parameter(bool, True, "Move idle columns out of the LP."),
     "strong_branching": Parameter(bool, True, "Try candidates before branching."),
@@ -48,9 +53,11 @@ def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
     def solve(file: Path, **options: Any) -> None:
         quiet = options.pop("quiet")
         targets = {key: path for key in outputs if (path := options.pop(key, None)) is not None}
-        _check_targets(
-            [file, *(v for v in options.values() if isinstance(v, Path))], targets.values()
-        )
+        paths = {key: value for key, value in options.items() if isinstance(value, Path)}
+        _check_targets([file, *paths.values()], targets.values())
+        if "save" in paths:  # It may be the file to start from, but no other input.
+            others = [path for key, path in paths.items() if key not in ("save", "start")]
+            _check_targets([file, *others], [paths["save"]])
         if "plot" in targets:
             figure.check(targets["plot"])
         bnp.Options(**{key: options[key] for key in _COMMON if key != "formulation"})

@@ -122,19 +122,16 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
         return stopped or self.monitor.deadline.expired
 
 
-def branch_and_cut(program: Program, monitor: Monitor) -> Status:
+def branch_and_cut(program: Program, monitor: Monitor, incumbent: Incumbent) -> Status:
     """Let SCIP solve the problem. Return why it stopped, in case that it did not finish."""
     problem, options = program.problem, monitor.options
     if problem._rules:
         raise ModelError("branching rules need Options(scip_lp=False) if there is no subproblem")
-    plugins = Plugins(program, monitor)
-    incumbent = Incumbent(program, monitor, plugins)
-    incumbent.consider(problem._solutions, "initial solution")
     if options.root_only or program.matrix.starts[-1] <= _SMALL_LP:
         monitor.root_lp = _relaxation_value(program, monitor)
 
     with open_scip(monitor.deadline, options.seed) as scip:
-        model, shared = scip.model, (scip, program, monitor, plugins)
+        model, shared = scip.model, (scip, program, monitor, incumbent.plugins)
         scip.add_variables(program.costs, program.lower, program.upper, program.integer)
         scip.add_rows((row._indices, row._values, row.lower, row.upper) for row in program.rows)
         if problem._separators:

@@ -53,6 +53,8 @@ class Run:
         Whether the last pricer of a cascade takes part.
     to_convergence
         Go on even if the bound reaches the cutoff or can no longer change.
+    may_settle
+        End when more columns could not change the rounded bound.
     rounds
         Calls of the pricers that are left.
     centre
@@ -67,6 +69,7 @@ class Run:
     bound: float = -math.inf
     exact: bool = True
     to_convergence: bool = False
+    may_settle: bool = True
     rounds: float = math.inf
     centre: Mapping[Row, float] | None = None
     costly: bool = False
@@ -210,7 +213,7 @@ class Generation:
         return due and master.value - hope < min(master.value - run.bound, abs(master.value)) / 2
 
     def _is_settled(self, run: Run) -> bool:
-        if run.to_convergence or self._master.infeasibility:
+        if run.to_convergence or not run.may_settle or self._master.infeasibility:
             return False
         value = self._master.value
         return self._monitor.objective.round_up(run.bound) >= value - slack(value) / 2

@@ -20,7 +20,7 @@ class Incumbent:
     """
 
     def __init__(self, program: Program, monitor: Monitor, plugins: Plugins) -> None:
-        self._program, self._monitor, self._plugins = program, monitor, plugins
+        self._program, self._monitor, self.plugins = program, monitor, plugins
         self.on_columns: Callable[[list[Entry]], object] = lambda entries: None
         self.on_solution: Callable[[Point], object] = lambda solution: None
 
@@ -39,12 +39,14 @@ class Incumbent:
         value = program.value(point)
         if value >= monitor.value - slack(value) / 10:
             return True
-        node = self._plugins.node(point)
-        if self._plugins.separate(node, optional=False) or self._plugins.candidates(
+        node = self.plugins.node(point)
+        if self.plugins.separate(node, optional=False) or self.plugins.candidates(
             node, only_lazy=True
         ):
             return False
         monitor.statistics[source]["solutions"] += 1
+        if self.plugins.checker:
+            self.plugins.checker.solution(point)
         self.on_solution(point)
         monitor.improve(point, value)
         return True
@@ -52,7 +54,7 @@ class Incumbent:
     def consider(self, proposals: Iterable[Proposal], source: str) -> None:
         """Offer solutions as users write them."""
         for proposal in proposals:
-            point, entries = self._plugins.read(proposal, source)
+            point, entries = self.plugins.read(proposal, source)
             self.on_columns(entries)
             self.offer(point, source)
 

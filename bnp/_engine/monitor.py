@@ -3,7 +3,7 @@
 import math
 import time
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Literal
 
@@ -38,6 +38,7 @@ class Monitor:
         self.bound = -math.inf
         self.root_lp = -math.inf
         self.root_duals: Floats | None = None
+        self.on_report: Callable[[], object] = lambda: None
         self.nodes = self.open_nodes = self.columns = 0
         self.statistics: dict[str, dict[str, float]] = defaultdict(lambda: defaultdict(int))
 
@@ -57,10 +58,13 @@ class Monitor:
             counts["calls"] += 1
 
     @contextmanager
-    def running(self, plugin: object) -> Iterator[dict[str, float]]:
+    def running(self, plugin: object, task: str = "") -> Iterator[dict[str, float]]:
         """Time a plugin. What it returns after the deadline may be cut short, so it is not used."""
         check(self.deadline)
-        with self.timed(plugin_name(plugin)) as counts, abandonable(self.deadline):
+        with (
+            self.timed(f"{plugin_name(plugin)} {task}".strip()) as counts,
+            abandonable(self.deadline),
+        ):
             yield counts
         check(self.deadline)
 
@@ -75,6 +79,7 @@ class Monitor:
 
     def report(self, event: Literal["round", "node", "solution"]) -> None:
         """Tell the listener."""
+        self.on_report()
         if self.options.listener is not None:
             seconds = self.deadline.elapsed
             counts = self.nodes, self.open_nodes, self.columns

@@ -16,9 +16,9 @@ from bnp._engine.incumbent import Incumbent
 from bnp._engine.integrality import generic_candidates, is_integral
 from bnp._engine.master import Basis, Master
 from bnp._engine.monitor import GapReached, Monitor
+from bnp._engine.narrowing import Narrowing
 from bnp._engine.objective import slack
 from bnp._engine.parallel import Mapper
-from bnp._engine.plugins import Plugins
 from bnp._engine.pool import ColumnPool
 from bnp._engine.pricing import Pricing
 from bnp._engine.program import Program
@@ -31,6 +31,7 @@ from bnp.kernels import Floats
 
 _CUT_PROGRESS = 0.015
 _CUT_ROUNDS_PER_HEURISTIC = 5
+_NARROWING_PROGRESS = 0.88
 _DIVING_SHARE = 0.15
 _DECISIVE_SHARE = 0.5
 _PATIENCE = 20
@@ -47,6 +48,7 @@ class OpenNode:
     estimate: float = -math.inf
     depth: int = 0
     fixings: tuple[Fixing, ...] = ()
+    narrowed_at: float = math.inf
 
 
 class NodeSolver:
@@ -59,15 +61,19 @@ class NodeSolver:
     """
 
     def __init__(
-        self, program: Program, monitor: Monitor, pool: ColumnPool, mapper: Mapper
+        self,
+        program: Program,
+        monitor: Monitor,
+        pool: ColumnPool,
+        incumbent: Incumbent,
+        mapper: Mapper,
     ) -> None:
         self.program, self.monitor = program, monitor
         self.master = master = Master(program, monitor)
-        self.plugins = plugins = Plugins(program, monitor)
-        self.incumbent = incumbent = Incumbent(program, monitor, plugins)
-        self.generation = generation = Generation(
-            master, Pricing(master, monitor, mapper), pool, monitor
-        )
+        self.plugins, self.incumbent = (plugins := incumbent.plugins), incumbent
+        pricing = Pricing(master, monitor, mapper, plugins.checker)
+        self.generation = generation = Generation(master, pricing, pool, monitor)
+        self._narrowing = Narrowing(master, pricing, incumbent, monitor)
         self.unproved = math.inf
         self._cuts = Cuts(master, plugins)
         self._branching = StrongBranching(master, generation, monitor)
@@ -76,13 +82,8 @@ class NodeSolver:
         self._next_restricted_master = 1
         self._pending: tuple[OpenNode, list[Candidate], Basis] | None = None
         incumbent.on_columns = generation.remember
-
-    def start(self) -> None:
-        """Take in the user's columns and solutions."""
-        problem = self.program.problem
-        source = "add_columns"
-        self.generation.remember(self.program.embed(*pair, source) for pair in problem._columns)
-        self.incumbent.consider(problem._solutions, "initial solution")
+        generation.remember(pool.entries)
+        monitor.columns = len(pool.entries)
 
     def bound(
         self, node: OpenNode, lower: Floats, upper: Floats, elsewhere: Callable[[], float]
@@ -137,6 +138,7 @@ class NodeSolver:
                 estimate,
                 node.depth + 1,
                 node.fixings,
+                node.narrowed_at,
             )
             for decisions, estimate, bound in zip(
                 trial.candidate.children, trial.estimates, trial.bounds, strict=True
@@ -176,6 +178,7 @@ class NodeSolver:
             run = Run(-math.inf if first else node.bound, centre=centre, on_round=on_round)
             run.costly = first and self._is_large_cascade()
             run.to_convergence = first and monitor.options.root_only
+            run.may_settle = not (self._narrowing.is_possible and monitor.value < math.inf)
             outcome = self.generation.run(run)
             met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
             if first and (met or outcome is Outcome.CONVERGED):
@@ -190,6 +193,8 @@ class NodeSolver:
 
             if outcome is Outcome.CONVERGED and len(self.program.master):
                 node.fixings = (*inherited, Fixing.of(master))  # The root's and the latest.
+            if outcome is Outcome.CONVERGED and not self._narrow(node):
+                return None
             view = self.plugins.node(master.point(), node.depth, master.domain)
             if not self.program.problem._separators:
                 return view
@@ -206,6 +211,17 @@ class NodeSolver:
             master.add_rows(rows)
             if rounds % _CUT_ROUNDS_PER_HEURISTIC == 0 and node.depth == 0:
                 self.incumbent.run_heuristics(view)
+
+    def _narrow(self, node: OpenNode) -> bool:
+        """Use the gap whenever it has shrunk enough. Tell whether the node is still open."""
+        narrowing, master = self._narrowing, self.master
+        if narrowing.is_possible and narrowing.gap < _NARROWING_PROGRESS * node.narrowed_at:
+            node.narrowed_at = narrowing.gap
+            if fixings := narrowing.fixings():
+                node.decisions += tuple(fixings)
+                master.enter(master.domain.child(fixings))
+            return self.monitor.options.root_only or not narrowing.settles()
+        return True
 
     def _candidates(self, node: OpenNode, view: Node) -> list[Candidate]:
         """Return the ways to split the node; none if its point is a solution that settles it."""

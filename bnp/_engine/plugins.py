@@ -8,6 +8,7 @@ import numpy as np
 
 from bnp._column import Column
 from bnp._decisions import Candidate, ColumnRow
+from bnp._engine.checker import Checker
 from bnp._engine.domain import Domain, require
 from bnp._engine.monitor import Monitor
 from bnp._engine.program import Entry, Program, Row, linear_part, sides, violations
@@ -28,7 +29,8 @@ class Plugins:
     def __init__(self, program: Program, monitor: Monitor) -> None:
         self._program, self._monitor, self._problem = program, monitor, program.problem
         self.rng = np.random.default_rng(monitor.options.seed)
-        problem = self._problem
+        problem, options = self._problem, monitor.options
+        self.checker = Checker(program, monitor) if options.check or options.known else None
         for plugin in (
             *(r for r, _ in problem._rules),
             *(s for s, _ in problem._separators),
@@ -70,6 +72,8 @@ class Plugins:
                         f"the branching rule {plugin_name(rule)} gave {candidate!r}; expected a "
                         "bnp.Candidate with at least one decision for each child"
                     )
+            if self.checker:
+                self.checker.branching(rule, node, candidates)
             if candidates:
                 return candidates
         return []
@@ -103,6 +107,8 @@ class Plugins:
                 raise PluginError(f"the separator {plugin_name(separator)} gave {row!r}, not a row")
         if not rows:
             return []
+        if self.checker:
+            self.checker.cuts(separator, rows)
         depths = efficacies(rows, node)
         order = np.argsort(-depths, kind="stable")[: np.count_nonzero(depths)]
         counts["cuts"] += len(order)

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from bnp._column import Column
-from bnp._deadline import check
+from bnp._engine.asking import ask, margins
 from bnp._engine.boxes import InBox, leaves
+from bnp._engine.checker import Checker
 from bnp._engine.domain import Domain, PricingBounds
 from bnp._engine.duals import Duals
 from bnp._engine.master import Master
@@ -19,7 +20,7 @@ from bnp._engine.parallel import Mapper
 from bnp._engine.program import Entry
 from bnp._engine.vectors import Vectors
 from bnp._errors import PluginError
-from bnp._pricing import Batch, BatchPricer, Priced, plugin_name
+from bnp._pricing import Batch, plugin_name
 from bnp._tolerances import REDUCED_COST
 from bnp._variables import Subproblem, table
 from bnp.kernels import Floats
@@ -61,7 +62,10 @@ class Round:
 class Pricing:
     """Asks the pricers, and checks what they answer."""
 
-    def __init__(self, master: Master, monitor: Monitor, mapper: Mapper) -> None:
+    def __init__(
+        self, master: Master, monitor: Monitor, mapper: Mapper, checker: Checker | None
+    ) -> None:
+        self._checker = checker
         self._master, self._monitor, self._mapper = master, monitor, mapper
         self._program = program = master.program
         self._stages = max((len(s.pricers) for s in program.subproblems), default=0)
@@ -83,15 +87,12 @@ class Pricing:
         Unless `exact`, the last pricer of a cascade of several is left out. Blocks that are
         `known` to have no negative column are skipped. `in_full` tells pricers not to stop early.
         """
-        domain, used = self._master.domain, self._master.used()
-        if domain is not self._domain:
-            self._domain = domain
-            self._bounds = {s: domain.pricing_bounds(s) for s in self._program.subproblems}
         self.rounds += 1
+        domain, used = self._master.domain, self._master.used()
+        batches = {s: self.batch(s, duals, used) for s in self._program.subproblems}
         found = Round({s: np.where(b.usable, -math.inf, math.inf) for s, b in self._bounds.items()})
         for subproblem, least in (known or {}).items():
             found.least[subproblem] = least.copy()
-        batches = {s: self._batch(s, duals, domain, used) for s in self._program.subproblems}
         for stage in range(self._stages):
             for subproblem, batch in batches.items():
                 pricers = subproblem.pricers
@@ -104,9 +105,13 @@ class Pricing:
                 break
         return found
 
-    def _batch(
-        self, subproblem: Subproblem, duals: Duals, domain: Domain, used: list[tuple[Entry, float]]
+    def batch(
+        self, subproblem: Subproblem, duals: Duals, used: Iterable[tuple[Entry, float]] = ()
     ) -> Batch:
+        """Return what the pricers of `subproblem` are asked at the master's node."""
+        if (domain := self._master.domain) is not self._domain:
+            self._domain = domain
+            self._bounds = {s: domain.pricing_bounds(s) for s in self._program.subproblems}
         reduced = table(subproblem, duals.reduced)
         costs, constants = reduced[: subproblem.blocks, :-1], reduced[: subproblem.blocks, -1]
         if subproblem.blocks > 1:
@@ -148,16 +153,22 @@ class Pricing:
         if not active.any():
             return
         columns: list[Column] = []
+        answers = []
         proved = np.full(subproblem.blocks, math.inf)
         with self._monitor.running(pricer) as counts:
             for piece in _pieces(dataclasses.replace(batch, active=active)):
-                more, margins = _ask(pricer, piece)
-                columns += more
-                np.minimum(proved, margins - REDUCED_COST, out=proved, where=piece.active)
+                answers.append((piece, answer := ask(pricer, piece)))
+                columns += answer.columns
+                np.minimum(
+                    proved, margins(answer, piece) - REDUCED_COST, out=proved, where=piece.active
+                )
         np.maximum(least, proved, out=least, where=active)
 
         name = f"the pricer {plugin_name(pricer)}"
         entries = [self._program.embed(subproblem, column, name) for column in columns]
+        for piece, answer in answers:
+            if self._checker:
+                self._checker.pricing(subproblem, pricer, piece, answer)
         admitted = domain.admits(Vectors([entry.vector for entry in entries]))
         if pricer is subproblem.pricers[-1] and not admitted.all():
             raise PluginError(
@@ -199,45 +210,3 @@ def _pieces(batch: Batch) -> Iterable[Batch]:
                     active=blocks == block,
                     charges=charges,
                 )
-
-
-def _ask(pricer: Any, batch: Batch) -> tuple[list[Column], Floats]:
-    """Return the pricer's columns, and for each block its bound less the threshold.
-
-    An exact answer counts as a bound at the threshold; the caller lowers it to the best column.
-    """
-    if isinstance(pricer, BatchPricer):
-        answer = _checked(pricer.price_all(batch), pricer)
-        return list(answer.columns), _margin(answer, batch.thresholds, pricer)
-    columns, margins = [], np.full(len(batch.active), -math.inf)
-    requests = list(batch)
-    mapper = batch.map if getattr(pricer, "thread_safe", False) and len(requests) > 1 else map
-    for request, answer in zip(requests, mapper(pricer, requests), strict=True):
-        check(batch.deadline)
-        _checked(answer, pricer)
-        margins[request.block] = _margin(answer, np.array(request.threshold), pricer)
-        columns += [
-            Column(column.indices, column.values, block=request.block)
-            if isinstance(column, Column) and column.block != request.block
-            else column
-            for column in answer.columns
-        ]
-    return columns, margins
-
-
-def _checked(answer: object, pricer: object) -> Priced:
-    if not isinstance(answer, Priced):
-        raise PluginError(
-            f"the pricer {plugin_name(pricer)} returned {type(answer).__name__}; "
-            "return bnp.Priced(columns), with exact=True if no better column exists"
-        )
-    return answer
-
-
-def _margin(answer: Priced, thresholds: Floats, pricer: object) -> Floats:
-    margin = np.full(thresholds.shape, 0.0 if answer.exact else -math.inf)
-    if answer.bound is None:
-        return margin
-    if np.isnan(answer.bound).any():
-        raise PluginError(f"the pricer {plugin_name(pricer)} claimed a bound that is not a number")
-    return np.maximum(margin, answer.bound - thresholds)

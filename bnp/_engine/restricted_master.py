@@ -1,4 +1,4 @@
-"""The restricted-master heuristic: the best columns so far, as a MIP for SCIP."""
+"""The master over given columns, as a MIP for SCIP: a heuristic, or the end of a node."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,13 @@ from itertools import pairwise
 import numpy as np
 import pyscipopt
 
+from bnp._engine.domain import Domain
 from bnp._engine.duals import Duals
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.pool import ColumnPool
-from bnp._engine.program import Entry, Program, linear_part
+from bnp._engine.program import Entry, Program, Row, coefficients, linear_part
 from bnp._engine.scip import Scip, open_scip
 from bnp._engine.vectors import Vectors
 from bnp._expression import Constraint
@@ -21,6 +22,7 @@ from bnp._tolerances import ZERO
 _COLUMNS_PER_ROW = 4
 _LEAST_COLUMNS = 500
 _NODES = 100
+_NODES_TO_FINISH = 2_000
 
 
 def solve_restricted_master(
@@ -37,33 +39,59 @@ def solve_restricted_master(
     entries = [entries[position] for position in np.argsort(costs, kind="stable")[:size]]
     decisions = set(master.domain.rows)
     rows = [row for row in master.rows if isinstance(row, Constraint) and row not in decisions]
-
     with open_scip(monitor.deadline, monitor.options.seed) as scip:
-        add_master(scip, program, entries, rows)
-        model = scip.model
-        model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
-        model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
-        model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
-        model.setParams({"limits/totalnodes": _NODES, "branching/pscost/priority": 100_000})
-        model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False})
-        model.setParam("misc/usesymmetry", 0)
-        if math.isfinite(monitor.value):
-            model.setObjlimit(monitor.cutoff)
-        scip.optimize()
-        solutions = [scip.values(solution) for solution in model.getSols()[:5]]
-    for values in solutions:
-        weights = values[len(program.master) :].tolist()
+        _add_master(scip, program, entries, rows, program)
+        scip.model.setParams({"limits/totalnodes": _NODES, "branching/pscost/priority": 100_000})
+        _search(scip, program, entries, incumbent, monitor, "restricted master")
+
+
+def solve_over(
+    master: Master, entries: Sequence[Entry], incumbent: Incumbent, monitor: Monitor
+) -> bool:
+    """Solve the master's node over `entries` alone, with its cuts. Tell whether that is done."""
+    with open_scip(monitor.deadline, monitor.options.seed) as scip:
+        _add_master(scip, master.program, entries, master.rows, master.domain)
+        scip.model.setParam("limits/totalnodes", _NODES_TO_FINISH)
+        return _search(scip, master.program, entries, incumbent, monitor, "listed columns")
+
+
+def _search(
+    scip: Scip,
+    program: Program,
+    entries: Sequence[Entry],
+    incumbent: Incumbent,
+    monitor: Monitor,
+    name: str,
+) -> bool:
+    """Offer the MIP's solutions. Tell whether it holds none that is better than the incumbent."""
+    model, split = scip.model, len(program.master)
+    model.setPresolve(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
+    model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
+    model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0})
+    if math.isfinite(monitor.value):
+        model.setObjlimit(monitor.cutoff)
+    scip.optimize()
+    finished = model.getStatus() in ("optimal", "infeasible") and not monitor.deadline.expired
+    for values in map(scip.values, model.getSols()[:5]):
+        weights = values[split:].tolist()
         used = [(e, weight) for e, weight in zip(entries, weights, strict=False) if weight > ZERO]
-        if incumbent.offer(program.point(values[: len(program.master)], used), "restricted master"):
+        if incumbent.offer(program.point(values[:split], used), name):
             break
+        finished = False
+    return finished
 
 
-def add_master(
-    scip: Scip, program: Program, entries: Sequence[Entry], rows: Sequence[Constraint]
+def _add_master(
+    scip: Scip,
+    program: Program,
+    entries: Sequence[Entry],
+    rows: Sequence[Row],
+    bounds: Program | Domain,
 ) -> None:
     """Write the master variables, then `entries`, and `rows` into a SCIP model."""
     master = program.master
-    scip.add_variables(program.costs[master], program.lower, program.upper, program.integer[master])
+    scip.add_variables(program.costs[master], bounds.lower, bounds.upper, program.integer[master])
     whole = np.array([bool(e.subproblem and e.subproblem.integer_columns) for e in entries], bool)
     costs = np.array([entry.cost for entry in entries], float)
     scip.add_variables(costs, np.zeros(len(entries)), np.full(len(entries), math.inf), whole)
@@ -82,6 +110,10 @@ def add_master(
     vectors = [*map(linear_part, rows), *((originals[i : i + 1], np.ones(1)) for i in range(count))]
     starts, indices, values = Vectors(vectors).products(columns, program.scratch)
     terms = [(indices[a:b], values[a:b]) for a, b in pairwise(starts)]
+    for position, row in enumerate(rows):
+        if not isinstance(row, Constraint):
+            factors = coefficients(row, entries)
+            terms[position] = len(master) + np.flatnonzero(factors), factors[factors != 0]
     scip.add_rows((*own, row.lower, row.upper) for own, row in zip(terms, rows, strict=False))
     scip.add_rows(
         (np.append(variables, first + i), np.append(weights, -1.0), 0.0, 0.0)

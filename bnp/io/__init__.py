@@ -7,6 +7,7 @@ from bnp._text import naming, number, numbers, read_text, write_atomically
 from bnp.io._graphs import attribute, coordinates, graphml_text, is_graph_file, read_graph
 from bnp.io._json import Json, read_json
 from bnp.io._lines import Line, csv_text, lines, parse_table, read_table
+from bnp.io._mip import read_mip
 from bnp.io._tokens import Tokens
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "parse_table",
     "read_graph",
     "read_json",
+    "read_mip",
     "read_table",
     "read_text",
     "write_atomically",

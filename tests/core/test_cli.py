@@ -11,6 +11,15 @@ from bnp import catalog
 
 KEYS = "format model options versions status objective bound gap root_lp seconds nodes statistics"
 
+SMALL = {
+    "tree-cover": ("--vertices", 40),
+    "bin-packing": ("--items", 40),
+    "districting": ("--nodes", 20),
+    "toll-pricing": ("--commodities", 6, "--paths", 4),
+    "rail-blocking": ("--yards", 5, "--commodities", 7),
+    "network-design": ("--nodes", 5),
+}
+
 
 @pytest.fixture
 def packing(tmp_path):
@@ -31,6 +40,16 @@ def test_every_model_generates_solves_plots_and_verifies(name, cli, tmp_path):
     assert not plot or plot[1].read_bytes().startswith(b"\x89PNG")
     assert cli("verify", name, instance, result)[0] == 0
     assert name in cli("models")[1]
+
+
+@pytest.mark.parametrize("name", [n for n in catalog.names() if catalog.load(n).generate])
+def test_the_checker_is_silent_on_every_model_and_saving_works(name, cli, tmp_path):
+    instance, state = tmp_path / "instance", tmp_path / "state.json"
+    cli("generate", name, "--seed", 2, *SMALL.get(name, ()), "-o", instance)
+    first = cli("solve", name, instance, "--save", state, "--quiet")
+    for options in (["--check", "--known", state], ["--start", state, "--save", state]):
+        status, output, errors = cli("solve", name, instance, *options, "--quiet")
+        assert (status, errors, output.split()[:4]) == (0, "", first[1].split()[:4])
 
 
 @pytest.mark.parametrize(

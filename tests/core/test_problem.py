@@ -112,7 +112,7 @@ def test_the_written_master_has_the_same_optimum(seed, tmp_path):
     case = Case.draw(seed)
     problem = case.problem()
     columns = [bnp.Column.from_dense(p, block=b) for b, own in enumerate(case.points) for p in own]
-    problem.write(tmp_path / "master.lp", {case.family: columns})
+    problem.write(tmp_path / "master.lp", {case.family.name: columns})
     model = pyscipopt.Model()
     model.hideOutput()
     model.readProblem(str(tmp_path / "master.lp"))

@@ -1,0 +1,112 @@
+"""Uses the gap: a column whose reduced cost exceeds it is in no better solution.
+
+So a pricer may name variables that only such columns use, or list all the others.
+"""
+
+import dataclasses
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from bnp._decisions import Forbid
+from bnp._engine import audit
+from bnp._engine.boxes import InBox
+from bnp._engine.duals import Duals
+from bnp._engine.incumbent import Incumbent
+from bnp._engine.master import Master
+from bnp._engine.monitor import Monitor
+from bnp._engine.objective import slack
+from bnp._engine.pricing import Pricing
+from bnp._engine.program import Entry
+from bnp._engine.restricted_master import solve_over
+from bnp._pricing import Batch, plugin_name
+from bnp._variables import Subproblem
+
+_MOST_LISTED = 12_000
+_LISTING_PROGRESS = 0.7
+
+
+class Narrowing:
+    """Calls the methods ``useless`` and ``all_columns`` of exact pricers that have them."""
+
+    def __init__(
+        self, master: Master, pricing: Pricing, incumbent: Incumbent, monitor: Monitor
+    ) -> None:
+        self._master, self._pricing, self._incumbent = master, pricing, incumbent
+        self._monitor, self._checker = monitor, incumbent.plugins.checker
+        problem, subproblems = master.program.problem, master.program.subproblems
+        self._fixers = [s for s in subproblems if hasattr(s.pricers[-1], "useless")]
+        self._can_list = (
+            bool(subproblems)
+            and all(
+                hasattr(s.pricers[-1], "all_columns") and s.integer_columns for s in subproblems
+            )
+            and not any(lazy for _, lazy in (*problem._separators, *problem._rules))
+        )
+        self._too_wide = math.inf
+        self.is_possible = bool(self._fixers or self._can_list)
+
+    @property
+    def gap(self) -> float:
+        """The most that a column of a better solution can have as its reduced cost."""
+        value = self._master.value
+        return max(0.0, self._monitor.cutoff - value) + 100 * slack(value)
+
+    def fixings(self) -> list[Forbid]:
+        """Return what may be forbidden below the master's node, whose LP has converged."""
+        decisions = []
+        for subproblem in self._fixers:
+            pricer, batch = subproblem.pricers[-1], self._batch(subproblem)
+            with self._monitor.running(pricer, "fixing") as counts:
+                useless = np.reshape(pricer.useless(batch), batch.costs.shape)
+            blocks, variables = np.nonzero(
+                useless & (batch.upper > 0) & (subproblem.lower.min(axis=0) == 0)
+            )
+            counts["fixed"] += len(blocks)
+            if len(blocks):
+                forbid = Forbid(subproblem.entries(blocks, variables))
+                self._check(pricer, lambda known, own=forbid: audit.keeps([own], known), "a fixing")
+                decisions.append(forbid)
+        return decisions
+
+    def settles(self) -> bool:
+        """Try to list all columns within the gap, and to solve the node as a MIP over them."""
+        if not self._can_list or self.gap > _LISTING_PROGRESS * self._too_wide:
+            return False
+        program, entries = self._master.program, list[Entry]()
+        for subproblem in program.subproblems:
+            pricer, batch = subproblem.pricers[-1], self._batch(subproblem)
+            with self._monitor.running(pricer, "listing"):
+                columns = pricer.all_columns(batch)
+            if columns is None:
+                self._too_wide = self.gap
+                return False
+            entries += [
+                program.embed(subproblem, column, plugin_name(pricer)) for column in columns
+            ]
+        with self._monitor.timed("listed columns") as counts:
+            counts["columns"] += len(entries)
+            finished = solve_over(self._master, entries, self._incumbent, self._monitor)
+        if finished:
+            self._check(pricer, lambda known: False, "a list of all columns")
+        return finished
+
+    def _batch(self, subproblem: Subproblem) -> Batch:
+        """Boxes are no business of pricers. Leaving out a penalty, or granting a bonus, is safe."""
+        batch = self._pricing.batch(subproblem, Duals(self._master, self._master.duals))
+        bonus = np.zeros(subproblem.blocks)
+        for box, price in batch.charges:
+            if isinstance(box, InBox):
+                bonus[box.block] -= min(price, 0)
+        return dataclasses.replace(
+            batch,
+            thresholds=batch.thresholds + self.gap + bonus,
+            charges=[charge for charge in batch.charges if not isinstance(charge[0], InBox)],
+            max_columns=_MOST_LISTED,
+        )
+
+    def _check(self, pricer: object, keeps: Callable[..., bool], what: str) -> None:
+        if self._checker:
+            who, decisions = f"the pricer {plugin_name(pricer)}", self._master.domain.decisions
+            self._checker.narrowing(who, decisions, keeps, f"gave {what} that")

@@ -1,0 +1,66 @@
+"""LP and MPS files, through SCIP's readers."""
+
+import ctypes
+import os
+import re
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyscipopt
+
+from bnp._errors import InputError
+from bnp._native import status
+from bnp._text import naming, read_text
+
+_LP_START = re.compile(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", re.I | re.M)
+_MPS_ROWS = re.compile(r"^ROWS[ \t]*$", re.I | re.M)
+_MPS_SECTION = re.compile(r"^(name|rows|columns|rhs|ranges|bounds|endata|objsense)\b", re.I | re.M)
+_PRINTER = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
+_printing = threading.Lock()
+
+
+@contextmanager
+def read_mip(path: str | os.PathLike[str]) -> Iterator[Any]:
+    """Give the PySCIPOpt model of an LP or MPS file, whatever it is called, and free it after."""
+    with naming(path), tempfile.TemporaryDirectory() as folder:
+        text = read_text(path)
+        if _MPS_ROWS.search(text):
+            kind, end, text = "mps", "ENDATA", _MPS_SECTION.sub(lambda word: word[0].upper(), text)
+            text = re.sub(r"^[ \t]*$", "*", text.rstrip(), flags=re.M).expandtabs(1)
+        elif _LP_START.search(text):
+            kind, end = "lp", "End"
+        else:
+            raise InputError("line 1: expected the LP format, with Minimize or Maximize, or MPS")
+        if not re.search(rf"^[ \t]*{end}[ \t]*$", text, re.I | re.M):
+            raise InputError(f"there is no last line {end!r}; is the file cut short?")
+        (copy := Path(folder, f"model.{kind}")).write_bytes(f"{text}\n".encode())
+        model, errors = pyscipopt.Model(), list[str]()
+        try:
+            model.hideOutput()
+            try:
+                with _errors_into(errors):
+                    model.readProblem(str(copy))
+            except Exception:  # PySCIPOpt raises this very class.
+                causes = [own.strip() for own in errors if "ERROR" not in own and own.strip()]
+                raise InputError(
+                    f"not a valid {kind.upper()} file: {''.join(causes[:1])}"
+                ) from None
+            yield model
+        finally:
+            model.free()
+
+
+@contextmanager
+def _errors_into(errors: list[str]) -> Iterator[None]:
+    """SCIP prints errors by itself, through one function for the whole process."""
+    printer = _PRINTER(lambda data, file, text: errors.append(text.decode(errors="replace")))
+    with _printing:
+        status("SCIPmessageSetErrorPrinting", printer, None)
+        try:
+            yield
+        finally:
+            status("SCIPmessageSetErrorPrintingDefault")
