@@ -4,12 +4,16 @@ from bnp.pricers._connected.cascade import ConnectivityMethod, connected_pricers
 from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._independent_sets import independent_set_pricers
 from bnp.pricers._knapsack import Knapsack
+from bnp.pricers._knapsacks import Knapsacks
+from bnp.pricers._mip import MipPricer
 from bnp.pricers._paths import ShortestPaths, cheapest_walk, distances_from, shortest_path
 
 __all__ = [
     "ConnectedSets",
     "ConnectivityMethod",
     "Knapsack",
+    "Knapsacks",
+    "MipPricer",
     "ShortestPaths",
     "cheapest_walk",
     "connected_pricers",

@@ -1,0 +1,27 @@
+"""Generalized assignment."""
+
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+import bnp
+from bnp.models.gap import _formulation, _instance
+from bnp.models.gap._instance import Instance
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+MODEL = bnp.Model(
+    summary="Assign jobs to agents within their capacities, at least cost.",
+    read=_instance.read,
+    solve=_formulation.solve,
+    verify=_instance.verify,
+    compact=_formulation.compact,
+    generate=_instance.generate,
+)
+
+
+def solve(
+    costs: ArrayLike, uses: ArrayLike, capacities: ArrayLike, **options: Any
+) -> bnp.Result[dict[str, Any]]:
+    """Solve; see `Instance`. ``solution["agents"]`` has each job's agent."""
+    return MODEL.run(Instance(costs, uses, capacities), **options)

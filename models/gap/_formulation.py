@@ -1,0 +1,31 @@
+"""A column is one agent's set of jobs."""
+
+from typing import Any
+
+import bnp
+from bnp.models.gap._instance import Instance
+from bnp.pricers import Knapsack, Knapsacks
+
+
+def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
+    """Solve an instance."""
+    (agents, jobs), data = instance.costs.shape, (instance.uses, instance.capacities)
+    pricer = Knapsacks(*data) if Knapsacks.can_price(*data) else Knapsack(*data)
+    problem = bnp.Problem()
+    # Each job is done once, so its cheapest cost is a constant, and the duals start near 0.
+    problem.offset = (least := instance.costs.min(axis=0)).sum()
+    work = problem.add_subproblem(
+        pricer, blocks=agents, costs=instance.costs - least, multiplicity=(0, 1)
+    )
+    problem.add_constraints(work[:, job] == 1 for job in range(jobs))
+    return problem.solve(options).map(lambda point: {"agents": point[work].argmax(axis=0).tolist()})
+
+
+def compact(instance: Instance) -> bnp.Formulation:
+    """Return the assignment model."""
+    problem = bnp.Problem()
+    does = problem.add_variables(instance.costs.shape, costs=instance.costs, upper=1, integer=True)
+    problem.add_constraints(does[:, job] == 1 for job in range(does.shape[1]))
+    for agent, (uses, capacity) in enumerate(zip(instance.uses, instance.capacities, strict=True)):
+        problem.add_constraint(does.dot(uses, agent) <= capacity)
+    return bnp.Formulation(problem, lambda point: {"agents": point[does].argmax(axis=0).tolist()})

@@ -1,0 +1,87 @@
+"""A linear MIP as arrays, copied from a PySCIPOpt model."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, Literal
+
+import numpy as np
+from scipy.sparse import coo_array
+
+from bnp import InputError
+from bnp.kernels import Floats, Ints
+
+_INFINITY = 1e20
+
+
+class Instance:
+    """``row_lower <= matrix @ x <= row_upper``, with bounds, costs and integrality.
+
+    Attributes
+    ----------
+    blocks
+        The rows of each block, or None if they are to be detected.
+    """
+
+    def __init__(self, model: Any) -> None:
+        variables = sorted(model.getVars(), key=lambda variable: variable.getIndex())
+        constraints = model.getConss(False)
+        self.names = [variable.name for variable in variables]
+        self.row_names = [constraint.name for constraint in constraints]
+        if repeated := [name for name, count in Counter(self.names).items() if count > 1]:
+            raise InputError(f"two variables are called {repeated[0]!r}")
+        self.sense: Literal["minimize", "maximize"] = model.getObjectiveSense()
+        self.offset = float(model.getObjoffset(True))
+        self.costs = np.array([variable.getObj() for variable in variables], float)
+        self.integer = np.array([v.vtype() in ("BINARY", "INTEGER") for v in variables], bool)
+        self.lower, self.upper = _ranges(
+            [(v.getLbOriginal(), v.getUbOriginal()) for v in variables]
+        )
+
+        position, entries = {v.ptr(): i for i, v in enumerate(variables)}, [(0, 0, 0.0)][:0]
+        for row, constraint in enumerate(constraints):
+            if (kind := constraint.getConshdlrName()) != "linear":
+                raise InputError(
+                    f"the constraint {constraint.name!r} is {kind}; only linear ones are taken"
+                )
+            terms = zip(model.getConsVars(constraint), model.getConsVals(constraint), strict=True)
+            entries += [(row, position[variable.ptr()], value) for variable, value in terms]
+        rows, columns, values = np.array(entries, float).reshape(-1, 3).T
+        shape = len(constraints), len(variables)
+        self.matrix = coo_array((values, (rows.astype(int), columns.astype(int))), shape).tocsr()
+        self.matrix.eliminate_zeros()
+        self.row_lower, self.row_upper = _ranges(
+            [(model.getLhs(c), model.getRhs(c)) for c in constraints]
+        )
+        self.blocks: list[Ints] | None = None
+        self._check_numbers(rows[~(np.abs(values) < _INFINITY)].astype(int))
+
+    def _check_numbers(self, bad_rows: Ints) -> None:
+        bad = ~((self.row_lower < np.inf) & (self.row_upper > -np.inf))
+        for row in (*bad_rows, *np.flatnonzero(bad)):
+            raise InputError(
+                f"the constraint {self.row_names[row]!r} has a number that is not finite"
+            )
+        good = (np.abs(self.costs) < _INFINITY) & (self.lower < np.inf) & (self.upper > -np.inf)
+        if not good.all() or not abs(self.offset) < _INFINITY:
+            name = "the objective" if good.all() else repr(self.names[good.argmin()])
+            raise InputError(f"{name} has a cost or bound that is not a finite number")
+
+    def set_blocks(self, blocks: Iterable[Iterable[Any]]) -> None:
+        """Take each block as its constraints, or their names."""
+        rows: dict[str, list[int]] = {}
+        for row, name in enumerate(self.row_names):
+            rows.setdefault(name, []).append(row)
+        names = [[own if isinstance(own, str) else own.name for own in block] for block in blocks]
+        for name, count in Counter(name for block in names for name in block).items():
+            if len(rows.get(name, ())) != 1:
+                raise InputError(
+                    f"{len(rows.get(name, ()))} constraints are called {name!r}, not one"
+                )
+            if count > 1:
+                raise InputError(f"the constraint {name!r} is listed {count} times")
+        self.blocks = [np.array([rows[name][0] for name in block]) for block in names if block]
+
+
+def _ranges(pairs: list[tuple[float, float]]) -> Floats:
+    values = np.array(pairs, float).reshape(-1, 2).T
+    return np.where(np.abs(values) >= _INFINITY, np.copysign(np.inf, values), values)

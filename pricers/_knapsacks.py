@@ -1,0 +1,123 @@
+"""A family of knapsacks with whole sizes, all in one kernel call."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp import Batch, Bound, Column, ModelError, Priced
+from bnp.kernels import Bools, Floats, Ints, kernel
+
+_MOST_CELLS = 20_000_000
+
+
+class _Answers(NamedTuple):
+    """Per block: the best column and its cost, and a bound on columns with each variable."""
+
+    columns: Floats
+    costs: Floats
+    costs_with: Floats
+
+
+class Knapsacks:
+    """Prices ``sizes[b] @ x <= capacities[b]`` for each block ``b``, over bounded integers.
+
+    A size may be negative, like that of a switch which opens the knapsack. Unlike `Knapsack` it
+    knows no pairs, but it tells the engine which items no better solution can have.
+    """
+
+    supports = frozenset({Bound})
+
+    def __init__(self, sizes: ArrayLike, capacities: ArrayLike) -> None:
+        if not self.can_price(sizes, capacities):
+            raise ModelError("Knapsacks needs whole sizes and a small table; take Knapsack instead")
+        self._sizes = np.array(sizes, np.int64, ndmin=2)
+        self._capacities = np.floor(np.broadcast_to(capacities, len(self._sizes))).astype(np.int64)
+        self.size = self._sizes.shape[1]
+
+    @staticmethod
+    def can_price(sizes: ArrayLike, capacities: ArrayLike, most: ArrayLike = 1) -> bool:
+        """Tell whether the dynamic program applies, if no variable exceeds `most` in size."""
+        sizes = np.array(sizes, np.float64, ndmin=2)
+        rooms = np.abs(capacities) + (-sizes.clip(max=0) * most).sum(axis=1)
+        return not (sizes % 1).any() and bool((rooms * sizes.shape[1] <= _MOST_CELLS).all())
+
+    def price_all(self, batch: Batch) -> Priced:
+        """Return the best column of each block."""
+        columns, costs, _ = self._solve(batch)
+        blocks = np.flatnonzero(costs < batch.thresholds).tolist()
+        return Priced([Column.from_dense(columns[b], block=b) for b in blocks], bound=costs)
+
+    def useless(self, batch: Batch) -> Bools:
+        """Mark the variables that are 0 in all columns below the threshold."""
+        return self._solve(batch).costs_with >= batch.thresholds[:, None]
+
+    def _solve(self, batch: Batch) -> _Answers:
+        shape = batch.costs.shape
+        with np.errstate(divide="ignore", invalid="ignore"):
+            fitting = np.where(self._sizes > 0, self._capacities[:, None] // self._sizes, np.inf)
+        if (self._sizes >= 0).all() and (batch.lower >= 0).all():
+            upper = np.minimum(np.floor(batch.upper), fitting)
+        else:
+            upper = np.floor(batch.upper)
+        if not (np.isfinite(upper).all() and np.isfinite(batch.lower).all()):
+            raise ModelError("the variables of Knapsacks need finite bounds")
+        answers = _Answers(np.zeros(shape), np.full(shape[0], np.inf), np.full(shape, np.inf))
+        data = np.array(batch.costs), np.ceil(batch.lower), upper, self._sizes, self._capacities
+        pieces = np.array_split(np.flatnonzero(batch.active), batch.threads)
+        list(batch.map(lambda blocks: _pack_all(*data, blocks, answers), pieces))
+        return answers
+
+
+@kernel
+def _pack_all(
+    costs: Floats,
+    lower: Floats,
+    upper: Floats,
+    sizes: Ints,
+    capacities: Ints,
+    blocks: Ints,
+    answers: _Answers,
+) -> None:
+    """Start from the lightest point; then moving a variable away from it is an ordinary item.
+
+    ``best[c]`` is the greatest gain within the room ``c``. Copies come in bundles of 1, 2, 4, ...
+    """
+    for block in blocks:
+        cost, size, point = costs[block], sizes[block], answers.columns[block]
+        room, total, bundles, weight = capacities[block], 0.0, [(0, 0)][:0], 0
+        for item in range(len(cost)):
+            point[item] = upper[block, item] if size[item] < 0 else lower[block, item]
+            room, total = room - size[item] * int(point[item]), total + cost[item] * point[item]
+            spare, copies = int(upper[block, item] - lower[block, item]), 1
+            room = -(2**62) if spare < 0 else room
+            while spare > 0 and (cost[item] > 0 if size[item] < 0 else cost[item] < 0):
+                bundles.append((item, min(copies, spare) * (-1 if size[item] < 0 else 1)))
+                weight += bundles[-1][1] * size[item]
+                spare, copies = spare - copies, 2 * copies
+        if room < 0:
+            continue
+        width = min(room, weight) + 1
+        best, taken = np.zeros((2, width)), np.zeros((len(bundles), width), np.bool_)
+        for position, (item, step) in enumerate(bundles):
+            old, new, took = best[position % 2], best[1 - position % 2], taken[position]
+            shift, gain = min(step * size[item], width), -step * cost[item]
+            for left in range(shift):
+                new[left] = old[left]
+            without, within, chosen = old[shift:], new[shift:], took[shift:]
+            for left in range(width - shift):
+                chosen[left] = old[left] + gain > without[left]
+                within[left] = max(old[left] + gain, without[left])
+        final, left = best[len(bundles) % 2], width - 1
+        answers.costs[block] = total - final[left]
+        for item in range(len(cost)):
+            if size[item] < 0 or lower[block, item] != 0:
+                answers.costs_with[block, item] = answers.costs[block]
+            elif size[item] <= room:
+                answers.costs_with[block, item] = (
+                    total + cost[item] - final[min(room - size[item], left)]
+                )
+        for position in range(len(bundles) - 1, -1, -1):
+            if taken[position, left]:
+                item, step = bundles[position]
+                point[item], left = point[item] + step, left - step * size[item]
