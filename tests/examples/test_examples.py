@@ -1,5 +1,10 @@
 import runpy
+import shutil
+import subprocess
+import sys
 from pathlib import Path
+
+import pytest
 
 from tests.models.test_bin_packing import fewest_bins
 
@@ -13,3 +18,37 @@ def test_the_bin_packing_example_is_short_optimal_and_in_the_readme():
     assert names["result"].objective == fewest_bins(names["sizes"], names["capacity"])
     assert len(path.read_text().splitlines()) <= 40
     assert path.read_text() in (ROOT / "README.md").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "last_line"),
+    [
+        ("assignment", "3 blocks, 3 of them distinct True"),
+        ("branching_rule", "optimal 3.98"),
+        ("heuristic", "optimal 5.0"),
+        ("listener", "interrupted True"),
+        ("numba_pricer", "optimal 855.0"),
+        ("pricer", "optimal 45.0"),
+        ("separator", "optimal 34.0"),
+    ],
+)
+def test_each_example_runs(name, last_line, capsys):
+    runpy.run_path(ROOT / "examples" / f"{name}.py")
+    assert capsys.readouterr().out.splitlines()[-1] == last_line
+
+
+def test_an_outside_package_adds_a_model(cli, tmp_path, monkeypatch):
+    source = shutil.copytree(ROOT / "examples" / "outside_package", tmp_path / "source")
+    install = (
+        "install",
+        "--quiet",
+        "--no-index",
+        "--no-build-isolation",
+        "--target",
+        tmp_path / "site",
+    )
+    subprocess.run([sys.executable, "-m", "pip", *install, source], check=True)
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    (jobs := tmp_path / "jobs.txt").write_text("3 3 2 2 2 6")
+    assert "makespan" in cli("models")[1]
+    assert "objective  6\n" in cli("solve", "makespan", jobs, "--machines", 3)[1]
