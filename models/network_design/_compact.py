@@ -7,7 +7,7 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Floats, Ints
-from bnp.models.network_design._cutsets import RoundedCutsets, ThreeParts
+from bnp.models.network_design._cutsets import RoundedCutsets
 from bnp.models.network_design._energy import energy_aware
 from bnp.models.network_design._instance import Instance
 from bnp.models.network_design._solution import design
@@ -65,7 +65,6 @@ def compact_with(instance: Instance, cutsets: bool) -> bnp.Formulation:
         )
     if cutsets:
         problem.add_separator(RoundedCutsets(instance, modules))
-        problem.add_separator(ThreeParts(instance, modules))
 
     def paths(flows: Floats) -> Iterator[tuple[int, Ints, float]]:
         for demand, (source, sink) in enumerate(instance.pairs.tolist()):

@@ -12,7 +12,6 @@ from bnp.models.network_design._instance import Instance
 ALL_SUBSETS_UP_TO = 15
 _MOST_SIDES = 20_000
 _MOST_CUTS = 40
-_TIGHT_CUTS = 150
 _EVERY_LEVELS = 4
 
 
@@ -97,34 +96,6 @@ class RoundedCutsets:
                         self._modules.dot(_rounded(sizes / unit, rest[cut]) * crossing[cut, links])
                         >= needed[cut]
                     )
-
-
-class ThreeParts:
-    """Each link between three parts crosses two of their cutsets: add these, halve and round up."""
-
-    def __init__(self, instance: Instance, modules: bnp.Variables) -> None:
-        self._instance, self._modules, self._cuts = instance, modules, Cuts(instance)
-
-    def __call__(self, node: bnp.Node) -> Iterator[bnp.Constraint]:
-        instance, cuts, values = self._instance, self._cuts, node[self._modules]
-        sizes, links = instance.module_capacities, instance.module_links
-        kinds = np.unique(sizes[(values > 0) & (sizes > 0)]) if node.depth == 0 else sizes[:0]
-        for unit in kinds[:: 1 + len(kinds) // 4]:
-            factors = np.ceil(sizes / unit)
-            units = np.bincount(links, factors * values, len(instance.links))
-            needed, have = self._needed(cuts, unit), np.einsum("cl,l->c", cuts.crossing, units)
-            tight = np.argsort(have - needed, kind="stable")[:_TIGHT_CUTS]
-            sides, tight = np.vstack((cuts.sides[tight], ~cuts.sides[tight])), np.tile(tight, 2)
-            one, two = np.nonzero(np.triu(~(sides @ sides.T)))
-            third, one, two = Cuts(instance, sides[one] | sides[two]), tight[one], tight[two]
-            least = np.ceil((needed[one] + needed[two] + self._needed(third, unit)) / 2)
-            crossing = (cuts.crossing[one] + cuts.crossing[two] + third.crossing) / 2
-            for cut in most_violated(least - np.einsum("cl,l->c", crossing, units), crossing):
-                yield self._modules.dot(factors * crossing[cut, links]) >= least[cut]
-
-    def _needed(self, cuts: Cuts, unit: float) -> Floats:
-        given = np.einsum("cl,l->c", cuts.crossing, self._instance.installed)
-        return np.ceil((cuts.demands - given) / unit - 1e-9)
 
 
 def _rounded(sizes: Floats, rest: Floats) -> Floats:

@@ -8,7 +8,7 @@ import bnp
 from bnp.branching import ArcBranching, MasterVariables
 from bnp.models._stages import Stages
 from bnp.models.network_design._compact import compact_with, installation
-from bnp.models.network_design._cutsets import RoundedCutsets, ThreeParts
+from bnp.models.network_design._cutsets import RoundedCutsets
 from bnp.models.network_design._energy import energy_aware
 from bnp.models.network_design._instance import Instance
 from bnp.models.network_design._rounding import Rounding
@@ -71,7 +71,6 @@ def _paths(instance: Instance, cutsets: bool) -> bnp.Formulation:
     problem.add_heuristic(Rounding(instance, paths, modules))
     if cutsets:
         problem.add_separator(RoundedCutsets(instance, modules))
-        problem.add_separator(ThreeParts(instance, modules))
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
         flows = ((c.block, c.indices, w / weights[c.block]) for c, w in solution.columns(paths))
