@@ -52,7 +52,8 @@ class ColumnRow:
     """A cut or decision whose coefficients are not linear in the original variables.
 
     `function` maps columns of `subproblem` to their coefficients. The pricer lists the type of
-    `function` in its ``supports`` and finds it, with its price, in ``request.charges``.
+    `function` in its ``supports`` and finds it, with its price, in ``request.charges``. That type
+    may have a static method ``evaluate_all(functions, columns)``, for many rows at once.
     """
 
     subproblem: Subproblem

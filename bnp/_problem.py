@@ -37,6 +37,7 @@ class Problem:
         """A constant in the objective."""
         self._size = 0
         self._token = object()
+        self._duals: Floats = np.empty(0)
         self._identity: str | None = None
         self._variables: list[Variables] = []
         self._subproblems: list[Subproblem] = []
@@ -194,6 +195,14 @@ class Problem:
                 for key, value in solution.items()
             }
         )
+
+    def guess_duals(self, duals: ArrayLike) -> None:
+        """Give a rough dual for each constraint so far, in the sense of `Result.root_duals`.
+
+        Column generation then keeps these duals in a box that follows them, which spares a
+        degenerate master most of its rounds. A poor guess costs time, and nothing else.
+        """
+        self._duals = _array(duals, (len(self._constraints),), "guessed duals", finite=True)
 
     def implied_range(self, subproblem: Subproblem) -> tuple[Floats, Floats]:
         """Return what single rows imply for the sum of each original variable over all columns.

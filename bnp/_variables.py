@@ -5,6 +5,7 @@ block and, in a family, a last row for the sums over all blocks, so that ``parts
 single term. The table's last column counts the columns that are used.
 """
 
+import functools
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -13,6 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from bnp._errors import ModelError
 from bnp._expression import Expression
+from bnp._tolerances import FEASIBILITY
 from bnp.kernels import Bools, Floats, Ints
 
 _Scalar = TypeVar("_Scalar", bound=np.generic)
@@ -76,6 +78,12 @@ class Subproblem:
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "_positions", (np.arange(self.blocks), np.arange(self.size)))
+
+    @functools.cached_property
+    def _nonzero(self) -> list[set[int]]:
+        """For each block, the variables that cannot be 0."""
+        needed = (self.lower > FEASIBILITY) | (self.upper < -FEASIBILITY)
+        return [set(np.flatnonzero(row).tolist()) for row in needed]
 
     @property
     def blocks(self) -> int:

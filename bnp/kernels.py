@@ -8,7 +8,7 @@ import numpy as np
 from numba.extending import intrinsic
 from numpy.typing import NDArray
 
-__all__ = ["Bools", "Flag", "Floats", "Ints", "grown", "is_set", "kernel"]
+__all__ = ["Bools", "Flag", "Floats", "Ints", "grown", "inner_kernel", "is_set", "kernel"]
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -21,10 +21,20 @@ _Scalar = TypeVar("_Scalar", bound=np.generic)
 
 def kernel(function: _Function) -> _Function:
     """Compile `function` on first use, keep the result on disk and run it without the GIL."""
+    return _compiled(function)
+
+
+def inner_kernel(function: _Function) -> _Function:
+    """Like `kernel`, for one that makes no arrays. Its calls are spared all reference counting."""
+    return _compiled(function, _nrt=False)
+
+
+def _compiled(function: _Function, **options: Any) -> _Function:
+    options |= {"nogil": True, "error_model": "numpy"}
     try:
-        compiled = numba.njit(function, cache=True, nogil=True, error_model="numpy")
+        compiled = numba.njit(function, cache=True, **options)
     except RuntimeError:  # Numba found no directory that it may write to.
-        compiled = numba.njit(function, nogil=True, error_model="numpy")
+        compiled = numba.njit(function, **options)
     return cast(_Function, compiled)
 
 

@@ -42,8 +42,9 @@ class Duals:
     def reduced_costs(self, entries: Sequence[Entry]) -> Floats:
         """Return the reduced costs of priced columns."""
         costs = Vectors([entry.vector for entry in entries]).dot(self.reduced)
-        for row, price in self.charges:
-            costs += price * coefficients(row, entries)
+        if self.charges:
+            rows, prices = zip(*self.charges, strict=True)
+            costs += np.einsum("r,rc->c", prices, coefficients(rows, entries))
         return costs
 
 

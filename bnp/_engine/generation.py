@@ -21,6 +21,10 @@ from bnp._engine.smoothing import Smoothing
 from bnp._errors import SolverError
 from bnp.lp import LPStatus
 
+_BOX_WIDTH = 0.08
+_BOX_GROWTH = 1.05
+_BOX_ROUNDS = 8
+_BOX_MOVES = 40
 _PENALTY_RAISES = 2
 _WEAK_BOUND = 0.02
 _ROUNDS_BETWEEN_BOUNDS = 10
@@ -86,6 +90,7 @@ class Generation:
         self._master, self._pricing, self._monitor = master, pricing, monitor
         self._lagrangian = LagrangianBound(master)
         self._smoothing_weight = 0.5
+        self._guess = master.program.problem._duals * master.program.objective.factor
         self._penalty = 2 * float(np.abs(master.program.costs).max(initial=1.0))
 
     def remember(self, entries: Iterable[Entry]) -> None:
@@ -101,6 +106,8 @@ class Generation:
         Farkas pricing finds the columns that replace them or proves that there are none.
         """
         master = self._master
+        if run.exact and self._guess.any() and (outcome := self._in_boxes(run)):
+            return outcome
         for raises in range(_PENALTY_RAISES + 1):
             master.set_objective(penalty := self._penalty * 10**raises)
             try:
@@ -124,6 +131,32 @@ class Generation:
         outcome = self._generate(run)
         master.lock_artificials(False)
         self._penalty = max(penalty, 2 * float(np.abs(master.duals).max(initial=0)))
+        return outcome
+
+    def _in_boxes(self, run: Run) -> Outcome | None:
+        """The boxstep method: solve within a box around the duals, and move it while it binds."""
+        master, guess = self._master, self._guess
+        centre = (
+            np.array([run.centre.get(row, 0.0) for row in master.rows[: len(guess)]])
+            if run.centre
+            else guess
+        )
+        width, outcome = _BOX_WIDTH * float(np.abs(guess).mean()), None
+        run.centre = run.centre or dict(zip(master.rows, guess, strict=False))
+        for _ in range(_BOX_MOVES):
+            master.set_objective(self._penalty)
+            master.set_box(centre, width)
+            self._generate(
+                Run(exact=False, rounds=_BOX_ROUNDS, centre=run.centre, on_round=run.on_round)
+            )
+            if not master.infeasibility:
+                run.centre = dict(zip(master.rows, master.duals, strict=True))
+                outcome = self._generate(run)
+                if outcome is Outcome.PRUNED or not master.infeasibility:
+                    break
+            run.centre, outcome = dict(zip(master.rows, master.duals, strict=True)), None
+            centre, width = master.duals[: len(guess)], width * _BOX_GROWTH
+        master.set_objective(self._penalty)
         return outcome
 
     def _generate(self, run: Run, farkas: bool = False) -> Outcome:

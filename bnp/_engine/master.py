@@ -55,6 +55,7 @@ class Master:
         self.penalty = 1.0
         self.cost_weight = 1.0
         self._vectors = Vectors()
+        self._sizes: dict[Hashable, float] = {}
         self._positions: dict[Hashable, int] = {}
         self._bounds: Floats = np.empty((2, 0))
         self._artificial: Bools = np.empty(0, bool)
@@ -102,8 +103,8 @@ class Master:
             matrix = vectors.products(self.matrix, self.program.scratch)
             if self.nonlinear:
                 dense = np.zeros((len(new), len(self.rows)))
-                for position, row in self.nonlinear:
-                    dense[:, position] = coefficients(row, new)
+                positions, rows = zip(*self.nonlinear, strict=True)
+                dense[:, positions] = coefficients(rows, new).T
                 matrix = _plus(matrix, dense)
             self._append(new, matrix, artificial=False, vectors=vectors)
         return len(new)
@@ -117,8 +118,7 @@ class Master:
         nonlinear = [(i, row) for i, row in enumerate(rows) if isinstance(row, ColumnRow)]
         if nonlinear:
             dense = np.zeros((len(rows), len(self.entries)))
-            for position, row in nonlinear:
-                dense[position] = coefficients(row, self.entries)
+            dense[[i for i, _ in nonlinear]] = coefficients([r for _, r in nonlinear], self.entries)
             matrix = _plus(matrix, dense)
         lower, upper = sides(rows)
         self.lp.add_rows(lower, upper, matrix)
@@ -172,6 +172,18 @@ class Master:
             artificial = np.flatnonzero(self._artificial)
             self.lp.set_costs(artificial, np.full(len(artificial), penalty))
         self.penalty, self.cost_weight = penalty, cost_weight
+
+    def set_box(self, centre: Floats, width: float) -> None:
+        """Price the artificial variables of the first rows so that their duals stay in a box."""
+        keys = [(row, sign) for row in self.rows[: len(centre)] for sign in (1, -1)]
+        costs = np.column_stack((centre, -centre)).ravel() + width
+        equations = np.isfinite(self.sides[1] - self.sides[0])[: len(centre)].repeat(2)
+        costs = np.where(equations, costs, np.maximum(costs, width)) * [
+            self._sizes.get(k, 0) for k in keys
+        ]
+        present = [key in self._positions for key in keys]
+        self.lp.set_costs([self._positions[key] for key in compress(keys, present)], costs[present])
+        self.penalty = math.nan  # The next objective is a change, whatever it is.
 
     def lock_artificials(self, locked: bool) -> None:
         """Keep the artificial variables from growing, or let them again."""
@@ -260,6 +272,8 @@ class Master:
             entries = [Entry((self.rows[first + i], sign), NO_TERMS, 0.0) for i in needed]
             matrix = np.arange(len(needed) + 1), first + needed, sign * sizes[needed].clip(max=10)
             self._append(entries, matrix, artificial=True)
+            if first == 0:
+                self._sizes.update(zip((e.key for e in entries), np.abs(matrix[2]), strict=True))
 
     def _append(
         self,

@@ -23,7 +23,6 @@ from bnp._engine.restricted_master import solve_over
 from bnp._pricing import Batch, plugin_name
 from bnp._variables import Subproblem
 
-_MOST_LISTED = 12_000
 _LISTING_PROGRESS = 0.7
 
 
@@ -44,7 +43,7 @@ class Narrowing:
             )
             and not any(lazy for _, lazy in (*problem._separators, *problem._rules))
         )
-        self._too_wide = math.inf
+        self._too_wide: dict[int, float] = {}
         self.is_possible = bool(self._fixers or self._can_list)
 
     @property
@@ -70,17 +69,19 @@ class Narrowing:
                 decisions.append(forbid)
         return decisions
 
-    def settles(self) -> bool:
-        """Try to list all columns within the gap, and to solve the node as a MIP over them."""
-        if not self._can_list or self.gap > _LISTING_PROGRESS * self._too_wide:
+    def settles(self, most: int) -> bool:
+        """Try to list the columns within the gap, `most` of each kind, and to solve their MIP."""
+        if not self._can_list or not self.gap < _LISTING_PROGRESS * self._too_wide.get(
+            most, math.inf
+        ):
             return False
         program, entries = self._master.program, list[Entry]()
         for subproblem in program.subproblems:
             pricer, batch = subproblem.pricers[-1], self._batch(subproblem)
             with self._monitor.running(pricer, "listing"):
-                columns = pricer.all_columns(batch)
+                columns = pricer.all_columns(dataclasses.replace(batch, max_columns=most))
             if columns is None:
-                self._too_wide = self.gap
+                self._too_wide[most] = self.gap
                 return False
             entries += [
                 program.embed(subproblem, column, plugin_name(pricer)) for column in columns
@@ -88,7 +89,9 @@ class Narrowing:
         with self._monitor.timed("listed columns") as counts:
             counts["columns"] += len(entries)
             finished = solve_over(self._master, entries, self._incumbent, self._monitor)
-        if finished:
+        if not finished:
+            self._too_wide[most] = self.gap
+        else:
             self._check(pricer, lambda known: False, "a list of all columns")
         return finished
 
@@ -103,7 +106,6 @@ class Narrowing:
             batch,
             thresholds=batch.thresholds + self.gap + bonus,
             charges=[charge for charge in batch.charges if not isinstance(charge[0], InBox)],
-            max_columns=_MOST_LISTED,
         )
 
     def _check(self, pricer: object, keeps: Callable[..., bool], what: str) -> None:

@@ -32,6 +32,7 @@ from bnp.kernels import Floats
 _CUT_PROGRESS = 0.015
 _CUT_ROUNDS_PER_HEURISTIC = 5
 _NARROWING_PROGRESS = 0.88
+_FEW_COLUMNS, _MANY_COLUMNS = 1_500, 6_000
 _DIVING_SHARE = 0.15
 _DECISIVE_SHARE = 0.5
 _PATIENCE = 20
@@ -78,7 +79,7 @@ class NodeSolver:
         self._cuts = Cuts(master, plugins)
         self._branching = StrongBranching(master, generation, monitor)
         self._diving = Diving(master, generation, self._cuts, plugins, incumbent, monitor)
-        self._diving_work = 0.0
+        self._diving_work, self._is_converged = 0.0, False
         self._next_restricted_master = 1
         self._pending: tuple[OpenNode, list[Candidate], Basis] | None = None
         incumbent.on_columns = generation.remember
@@ -122,6 +123,8 @@ class NodeSolver:
         self._pending = node, candidates, basis
         self._run_heuristics(node, view, basis)
         on_round(node.bound)
+        if self._is_converged and self._is_open(node) and not monitor.options.root_only:
+            return not self._narrowing.settles(_MANY_COLUMNS) and not self._is_pruned(node)
         return not self._is_pruned(node)
 
     def branch(self) -> list[OpenNode]:
@@ -180,6 +183,7 @@ class NodeSolver:
             run.to_convergence = first and monitor.options.root_only
             run.may_settle = not (self._narrowing.is_possible and monitor.value < math.inf)
             outcome = self.generation.run(run)
+            self._is_converged = outcome is Outcome.CONVERGED
             met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
             if first and (met or outcome is Outcome.CONVERGED):
                 monitor.root_lp = master.value
@@ -220,7 +224,7 @@ class NodeSolver:
             if fixings := narrowing.fixings():
                 node.decisions += tuple(fixings)
                 master.enter(master.domain.child(fixings))
-            return self.monitor.options.root_only or not narrowing.settles()
+            return self.monitor.options.root_only or not narrowing.settles(_FEW_COLUMNS)
         return True
 
     def _candidates(self, node: OpenNode, view: Node) -> list[Candidate]:

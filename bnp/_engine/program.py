@@ -3,6 +3,7 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -153,13 +154,17 @@ def violations(activity: Floats, lower: Floats, upper: Floats) -> Floats:
     return np.where(excess > FEASIBILITY + ZERO * 10 * np.abs(activity), excess, 0.0)
 
 
-def coefficients(row: ColumnRow, entries: Sequence[Entry]) -> Floats:
-    """Return the coefficients of `entries` in a row that is not linear."""
-    own = [entry.subproblem is row.subproblem for entry in entries]
-    columns = [e.column for e in entries if e.subproblem is row.subproblem and e.column is not None]
-    values = np.zeros(len(entries))
-    if columns:
-        values[own] = row.function(columns)
+def coefficients(rows: Sequence[ColumnRow], entries: Sequence[Entry]) -> Floats:
+    """Return the coefficients of `entries` in rows that are not linear, one line per row."""
+    values, kinds = np.zeros((len(rows), len(entries))), dict[tuple[Subproblem, Any], list[int]]()
+    for position, row in enumerate(rows):
+        kinds.setdefault((row.subproblem, type(row.function)), []).append(position)
+    for (subproblem, kind), positions in kinds.items():
+        own = [i for i, entry in enumerate(entries) if entry.subproblem is subproblem]
+        columns, functions = [entries[i].column for i in own], [rows[i].function for i in positions]
+        if own:
+            evaluate = getattr(kind, "evaluate_all", lambda all_, given: [f(given) for f in all_])
+            values[np.ix_(positions, own)] = evaluate(functions, columns)
     return values
 
 
@@ -176,13 +181,12 @@ def _fault(subproblem: Subproblem, column: Column) -> str | None:
     indices, values = column.indices, column.values
     if len(indices) and (indices[0] < 0 or indices[-1] >= subproblem.size):
         return f"whose variables are numbered 0 to {subproblem.size - 1}"
-    dense = np.zeros(subproblem.size)
-    dense[indices] = values
-    inside = (dense >= subproblem.lower[column.block] - FEASIBILITY) & (
-        dense <= subproblem.upper[column.block] + FEASIBILITY
-    )
-    if not inside.all():
-        return f"where variable {inside.argmin()} is outside the bounds given to add_subproblem"
+    lower, upper = subproblem.lower[column.block], subproblem.upper[column.block]
+    inside = (values >= lower[indices] - FEASIBILITY) & (values <= upper[indices] + FEASIBILITY)
+    missing = subproblem._nonzero[column.block].difference(indices.tolist())
+    if missing or not inside.all():
+        variable = min(missing) if missing else indices[inside.argmin()]
+        return f"where variable {variable} is outside the bounds given to add_subproblem"
     if (fractional := (values != np.rint(values)) & subproblem.integer[indices]).any():
         return f"where the integer variable {indices[fractional.argmax()]} is fractional"
     return None

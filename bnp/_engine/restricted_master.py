@@ -7,7 +7,6 @@ from itertools import pairwise
 import numpy as np
 import pyscipopt
 
-from bnp._engine.domain import Domain
 from bnp._engine.duals import Duals
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.master import Master
@@ -40,7 +39,7 @@ def solve_restricted_master(
     decisions = set(master.domain.rows)
     rows = [row for row in master.rows if isinstance(row, Constraint) and row not in decisions]
     with open_scip(monitor.deadline, monitor.options.seed) as scip:
-        _add_master(scip, program, entries, rows, program)
+        _add_master(scip, program, entries, rows)
         scip.model.setParams({"limits/totalnodes": _NODES, "branching/pscost/priority": 100_000})
         _search(scip, program, entries, incumbent, monitor, "restricted master")
 
@@ -48,9 +47,14 @@ def solve_restricted_master(
 def solve_over(
     master: Master, entries: Sequence[Entry], incumbent: Incumbent, monitor: Monitor
 ) -> bool:
-    """Solve the master's node over `entries` alone, with its cuts. Tell whether that is done."""
+    """Solve the problem over `entries` alone, and tell whether that is done.
+
+    The node's decisions are left out: a listed column may stand in for one that they allow.
+    """
+    decisions = set(master.domain.rows)
+    rows = [row for row in master.rows if row not in decisions]
     with open_scip(monitor.deadline, monitor.options.seed) as scip:
-        _add_master(scip, master.program, entries, master.rows, master.domain)
+        _add_master(scip, master.program, entries, rows)
         scip.model.setParam("limits/totalnodes", _NODES_TO_FINISH)
         return _search(scip, master.program, entries, incumbent, monitor, "listed columns")
 
@@ -83,15 +87,11 @@ def _search(
 
 
 def _add_master(
-    scip: Scip,
-    program: Program,
-    entries: Sequence[Entry],
-    rows: Sequence[Row],
-    bounds: Program | Domain,
+    scip: Scip, program: Program, entries: Sequence[Entry], rows: Sequence[Row]
 ) -> None:
     """Write the master variables, then `entries`, and `rows` into a SCIP model."""
     master = program.master
-    scip.add_variables(program.costs[master], bounds.lower, bounds.upper, program.integer[master])
+    scip.add_variables(program.costs[master], program.lower, program.upper, program.integer[master])
     whole = np.array([bool(e.subproblem and e.subproblem.integer_columns) for e in entries], bool)
     costs = np.array([entry.cost for entry in entries], float)
     scip.add_variables(costs, np.zeros(len(entries)), np.full(len(entries), math.inf), whole)
@@ -110,9 +110,10 @@ def _add_master(
     vectors = [*map(linear_part, rows), *((originals[i : i + 1], np.ones(1)) for i in range(count))]
     starts, indices, values = Vectors(vectors).products(columns, program.scratch)
     terms = [(indices[a:b], values[a:b]) for a, b in pairwise(starts)]
+    nonlinear = iter(coefficients([r for r in rows if not isinstance(r, Constraint)], entries))
     for position, row in enumerate(rows):
         if not isinstance(row, Constraint):
-            factors = coefficients(row, entries)
+            factors = next(nonlinear)
             terms[position] = len(master) + np.flatnonzero(factors), factors[factors != 0]
     scip.add_rows((*own, row.lower, row.upper) for own, row in zip(terms, rows, strict=False))
     scip.add_rows(
