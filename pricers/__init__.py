@@ -5,6 +5,9 @@ from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._independent_sets import independent_set_pricers
 from bnp.pricers._knapsack import Knapsack
 from bnp.pricers._knapsacks import Knapsacks
+from bnp.pricers._labelling.network import Resource
+from bnp.pricers._labelling.pricer import ResourcePaths
+from bnp.pricers._labelling.standalone import resource_constrained_path
 from bnp.pricers._mip import MipPricer
 from bnp.pricers._paths import ShortestPaths, cheapest_walk, distances_from, shortest_path
 
@@ -14,10 +17,13 @@ __all__ = [
     "Knapsack",
     "Knapsacks",
     "MipPricer",
+    "Resource",
+    "ResourcePaths",
     "ShortestPaths",
     "cheapest_walk",
     "connected_pricers",
     "distances_from",
     "independent_set_pricers",
+    "resource_constrained_path",
     "shortest_path",
 ]

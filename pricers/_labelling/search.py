@@ -1,0 +1,198 @@
+"""Runs the labelling kernels for one cost vector: for the best paths, useful arcs, or all paths."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from bnp import Deadline
+from bnp.kernels import Bools, Floats, Ints
+from bnp.pricers._labelling import joining
+from bnp.pricers._labelling.labels import (
+    DONE,
+    EQUAL_SETS,
+    FULL,
+    NEVER,
+    SUBSETS,
+    Labels,
+    Memory,
+    fill,
+)
+from bnp.pricers._labelling.network import Direction, Network
+from bnp.pricers._labelling.relaxation import FINE, Relaxation
+
+_PATHS_TO_EXCLUDE = 12
+_JOINTS_PER_PATH = 4
+_LABELS_PER_LISTED_PATH = 25
+_MOST_LISTED_AT_A_VERTEX = 25_000
+
+
+class GaveUp(Exception):  # noqa: N818
+    """The deadline or the limit on labels has come."""
+
+
+class Task(NamedTuple):
+    """Arcs' costs, infinite where one is closed; rank-1 cuts; and the cost that paths must beat."""
+
+    costs: Floats
+    charges: Sequence[tuple[Any, float]]
+    limit: float
+    deadline: Deadline
+
+
+class Search:
+    """Keeps from call to call the relaxation, the point where both directions meet, and sizes.
+
+    Attributes
+    ----------
+    labels
+        How many the last search has made.
+    """
+
+    def __init__(self, network: Network, relaxation: Relaxation, label_limit: int) -> None:
+        self._network, self._relaxation, self._label_limit = network, relaxation, label_limit
+        self._share, self.labels = 0.5, 0
+        self._rooms: dict[object, int] = {}
+
+    def best(self, task: Task, count: int, dominance: int, enough: int) -> tuple[list[Ints], float]:
+        """Return feasible elementary paths, the cheapest first, and a bound on all.
+
+        The relaxation grows until a path among the `enough` best is fine, or none is left.
+        """
+        relaxation = self._relaxation
+        while True:
+            memory, ways = (
+                relaxation.memory(task.charges, dominance),
+                self._ways(task, relaxation.active | (dominance != SUBSETS)),
+            )
+            both = dominance == SUBSETS and not ways[0].rules.any()
+            middle = self._middle if both else np.inf
+            forward, backward = self._halves(task, ways, memory, self._bounds(ways, both), middle)
+            if both:
+                counts = forward.counts[:-1].sum() + 100, backward.counts[:-1].sum() + 100
+                self._share += np.clip(0.04 * np.log(counts[1] / counts[0]), -0.04, 0.04)
+            nothing, most = np.zeros(len(task.costs), bool), _JOINTS_PER_PATH * count
+            found = joining.join(
+                ways[0],
+                memory,
+                forward,
+                backward,
+                ways[1].origin,
+                middle,
+                task.limit,
+                most,
+                nothing,
+                task.deadline.flag,
+            )
+            if task.deadline.expired:
+                raise GaveUp
+            if not found:
+                return [], task.limit
+            found.sort(reverse=True)
+            starts, arcs = joining.paths_of(
+                ways, forward, backward, np.array([own[1:] for own in found])
+            )
+            faults = relaxation.faults(starts, arcs)
+            if not enough or (faults[:enough] == FINE).any():
+                fine = np.flatnonzero(faults == FINE).tolist()
+                return [arcs[starts[own] : starts[own + 1]] for own in fine], -found[0][0]
+            for own, fault in enumerate(faults[:_PATHS_TO_EXCLUDE].tolist()):
+                if fault != FINE:
+                    relaxation.exclude(arcs[starts[own] : starts[own + 1]], fault)
+
+    def useful_arcs(self, task: Task) -> Bools:
+        """Mark the arcs that a path below the limit may use."""
+        ways, memory, backward, bounds = self._backward(task)
+        forward = self._fill(task, ways[0], memory, bounds, np.inf)
+        useful, flag = np.zeros(len(task.costs), bool), task.deadline.flag
+        joining.join(
+            ways[0], memory, forward, backward, ways[1].origin, -np.inf, task.limit, 0, useful, flag
+        )
+        if task.deadline.expired:
+            raise GaveUp
+        return useful
+
+    def all_paths(self, task: Task, most: int, true_costs: Floats | None) -> list[Ints]:
+        """Return all paths below the limit, or by `true_costs` the best through each vertex set."""
+        bounds, sink = self._backward(task)[3], self._network.sink
+        way = self._network.direction(
+            False, task.costs, np.ones(len(self._network.rules), bool), true_costs
+        )
+        memory = self._relaxation.memory(task.charges, NEVER if true_costs is None else EQUAL_SETS)
+        labels = self._fill(
+            task, way, memory, bounds, np.inf, _LABELS_PER_LISTED_PATH * (most + 10)
+        )
+        listed = np.argsort(labels.values[sink, : labels.counts[sink], -1], kind="stable")
+        if true_costs is not None and len(listed):
+            listed = listed[
+                np.unique(labels.bits[sink, listed, : memory.words], axis=0, return_index=True)[1]
+            ]
+        if len(listed) > most:
+            raise GaveUp
+        return [np.array(joining.arcs_to(way, labels, sink, own)[::-1]) for own in listed.tolist()]
+
+    @property
+    def _middle(self) -> float:
+        low, high = self._network.span
+        return float(low + self._share * (high - low))
+
+    def _ways(self, task: Task, active: Bools) -> tuple[Direction, Direction]:
+        direction = self._network.direction
+        return direction(False, task.costs, active), direction(True, task.costs, active)
+
+    def _bounds(self, ways: tuple[Direction, Direction], both: bool) -> list[Floats]:
+        ahead = joining.walk_bounds(*ways)
+        return [ahead, joining.walk_bounds(*ways[::-1]) if both else ahead]
+
+    def _halves(
+        self,
+        task: Task,
+        ways: tuple[Direction, Direction],
+        memory: Memory,
+        bounds: list[Floats],
+        middle: float,
+    ) -> tuple[Labels, Labels]:
+        self.labels = self._label_limit
+        forward = self._fill(task, ways[0], memory, bounds[0], middle)
+        backward = self._fill(task, ways[1], memory, bounds[1], -middle)
+        self.labels = int(forward.counts[:-1].sum() + backward.counts[:-1].sum())
+        return forward, backward
+
+    def _backward(self, task: Task) -> tuple[tuple[Direction, Direction], Memory, Labels, Floats]:
+        """Return all backward labels that the forward half leaves, and the bounds they give."""
+        ways = self._ways(task, self._relaxation.active & (self._network.rules == 0))
+        memory, bounds = self._relaxation.memory(task.charges, SUBSETS), self._bounds(ways, True)
+        half = self._fill(task, ways[0], memory, bounds[0], self._middle)
+        joining.raise_bounds(ways[1], ways[0], half, -self._middle, bounds[1])
+        backward = self._fill(task, ways[1], memory, bounds[1], np.inf)
+        joining.raise_bounds(*ways, backward, -np.inf, bounds[0])
+        return ways, memory, backward, bounds[0]
+
+    def _fill(
+        self,
+        task: Task,
+        way: Direction,
+        memory: Memory,
+        bounds: Floats,
+        end: float,
+        most: float = np.inf,
+    ) -> Labels:
+        limits = np.array([task.limit, max(end, way.origin - 1), min(most, self._label_limit)])
+        kind = memory.dominance, way.first, np.isinf(end)
+        room = (
+            min(most / 8, _MOST_LISTED_AT_A_VERTEX) if most < np.inf else self._rooms.get(kind, 64)
+        )
+        while True:
+            labels = Labels.empty(way, memory, int(room))
+            outcome = fill(way, memory, bounds, limits, labels, task.deadline.flag)
+            if outcome == DONE:
+                self._rooms[kind] = 64 + 3 * int(labels.counts.max())
+                return labels
+            if (
+                outcome != FULL
+                or labels.counts[:-1].sum() > limits[2]
+                or room > limits[2]
+                or most < np.inf
+            ):
+                raise GaveUp
+            room *= 4

@@ -1,0 +1,135 @@
+import dataclasses
+import itertools
+
+import networkx as nx
+import numpy as np
+import pytest
+
+import bnp
+from bnp.graph import directed
+from bnp.pricers import Resource, ResourcePaths, resource_constrained_path
+from bnp.separators import SubsetRow, Visits
+
+
+def swelling(value, amount, arc):
+    return 1.25 * value + amount
+
+
+class Case:
+    """A small graph with negative cycles, tight windows, closed arcs and rank-1 duals."""
+
+    def __init__(self, seed):
+        rng, self.sink = np.random.default_rng(seed), 0 if seed % 2 else 1
+        size = int(rng.integers(4, 9))
+        self.arcs = np.argwhere((rng.random((size, size)) < 0.75) & ~np.eye(size, dtype=bool))
+        count, self.resources = len(self.arcs), []
+        for kind in range(seed % 4):
+            lower = rng.integers(0, 12, size) * (rng.random(size) < 0.6) * (np.arange(size) > 0)
+            upper = np.where(np.arange(size) == self.sink, 24, lower + rng.integers(2, 20, size))
+            least = (seed % 3 > 0) - 2 * (kind == 1 and seed % 5 == 0)
+            rule = swelling if kind == 2 and seed % 8 == 3 and seed < 100 else None
+            self.resources.append(Resource(rng.integers(least, 6, count), lower, upper, rule))
+        visits, charges = Visits(size, self.arcs), []
+        for _ in range(rng.integers(0, 4) if seed % 40 else 70):
+            members = tuple((1 + rng.permutation(size - 1)[:3]).tolist())
+            memory = {*members, *np.flatnonzero(rng.random(size) < 0.5).tolist()} - {0}
+            charges.append((SubsetRow(members, tuple(memory), visits), rng.uniform(0, 3)))
+        self.pricer = ResourcePaths(directed(size, self.arcs), 0, self.sink, self.resources)
+        self.request = bnp.Request(
+            costs=rng.integers(-6, 4, count) + rng.integers(2) * rng.random(count),
+            threshold=1e3,
+            lower=np.zeros(count),
+            upper=(rng.random(count) < 0.9) * 1.0,
+            charges=charges,
+            deadline=bnp.Deadline(),
+        )
+        self.costs = dict(
+            self.extensions([], [0], [np.ravel(own.lower)[0] for own in self.resources])
+        )
+
+    def extensions(self, path, vertices, values):
+        for arc in np.flatnonzero((self.arcs[:, 0] == vertices[-1]) & (self.request.upper > 0)):
+            head, pairs = self.arcs[arc, 1], list(zip(self.resources, values, strict=True))
+            new = [
+                max(r.lower[head], (1.25 if r.extend else 1) * v + r.amounts[arc]) for r, v in pairs
+            ]
+            if all(
+                value <= own.upper[head] for own, value in zip(self.resources, new, strict=True)
+            ):
+                if head == self.sink:
+                    yield bnp.Column([*path, arc]), self.cost([*path, arc], [*vertices, head])
+                elif head not in vertices:
+                    yield from self.extensions([*path, arc], [*vertices, head], new)
+
+    def cost(self, path, vertices):
+        total = self.request.costs[path].sum()
+        for row, price in self.request.charges:
+            runs = itertools.groupby(vertices, row.memory.__contains__)
+            pairs = sum(sum(v in row.members for v in run) // 2 for _, run in runs)
+            assert row([bnp.Column(path)]) == [pairs]
+            total += price * pairs
+        return total
+
+    def batch(self, threshold):
+        shared = {name: getattr(self.request, name)[None] for name in ("costs", "lower", "upper")}
+        others = {"charges": self.request.charges, "deadline": bnp.Deadline(), "max_columns": 5000}
+        return bnp.Batch(
+            thresholds=np.array([threshold]), active=np.ones(1, bool), **shared, **others
+        )
+
+
+def test_paths_bounds_fixings_and_lists_equal_enumeration():
+    empty = fixed = 0
+    for seed in range(320):
+        case = Case(seed)
+        least, pricer = min(case.costs.values(), default=np.inf), case.pricer
+        for stage in pricer.cascade:
+            answer = stage(case.request)
+            assert case.costs.keys() >= set(answer.columns)
+        assert answer.bound <= least + 1e-9
+        assert bool(answer.columns) == bool(case.costs)
+        empty += not case.costs
+        if case.costs:
+            assert case.costs[bnp.Column(pricer.cheapest(case.request)[0])] == pytest.approx(least)
+            proof = pricer(dataclasses.replace(case.request, threshold=least - 1e-6))
+            assert (proof.columns, proof.bound) == ([], least - 1e-6)
+            good = {column for column, cost in case.costs.items() if cost < least + 3.001}
+            assert set(pricer.all_columns(case.batch(least + 3.001))) == good
+            useless = pricer.useless(case.batch(least + 3.001))[0]
+            assert not any(useless[column.indices].any() for column in good)
+            fixed += useless.sum()
+    assert 0 < empty < 150
+    assert fixed > 1000
+
+
+def test_at_the_deadline_or_the_label_limit_it_claims_no_bound():
+    graph = directed(14, np.argwhere(~np.eye(14, dtype=bool)))
+    ones = np.ones(len(graph.tails))
+    request = bnp.Request(
+        costs=-ones, threshold=-99, lower=0 * ones, upper=ones, deadline=bnp.Deadline()
+    )
+    assert (
+        ResourcePaths(graph, 0, 1, neighbours=[range(14)] * 14, label_limit=9)(
+            dataclasses.replace(request, threshold=0)
+        )
+        == bnp.Priced()
+    )
+    assert (
+        ResourcePaths(graph, 0, 1)(dataclasses.replace(request, deadline=bnp.Deadline(0)))
+        == bnp.Priced()
+    )
+    assert ResourcePaths(graph, 0, 1)(request).bound == -99
+
+
+def test_it_runs_by_itself_on_a_networkx_graph():
+    graph = nx.DiGraph()
+    for ends, cost, time in ("sa", -5, 4), ("ab", -5, 4), ("ba", -5, 1), ("at", 0, 1), ("bt", 0, 4):
+        graph.add_edge(*ends, weight=cost, time=time)
+    results = [
+        resource_constrained_path(graph, "s", "t", [Resource("time", upper=u)]) for u in (12, 11, 4)
+    ]
+    assert [own.solution and "".join(own.solution) for own in results] == ["sabt", "sat", None]
+    assert [own.status for own in results] == ["optimal", "optimal", "infeasible"]
+    assert resource_constrained_path(graph, "a", "a").solution == ["a", "b", "a"]
+    with pytest.raises(bnp.InputError, match="has no 'fuel'"):
+        resource_constrained_path(graph, "s", "t", [Resource("fuel")])
