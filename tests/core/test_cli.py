@@ -14,7 +14,7 @@ KEYS = "format model options versions status objective bound gap root_lp seconds
 SMALL = {
     "tree-cover": ("--vertices", 40),
     "bin-packing": ("--items", 40),
-    "districting": ("--nodes", 20),
+    "districting": ("--vertices", 16),
     "toll-pricing": ("--commodities", 6, "--paths", 4),
     "rail-blocking": ("--yards", 5, "--commodities", 7),
     "network-design": ("--nodes", 5),

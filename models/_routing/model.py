@@ -1,0 +1,23 @@
+"""Puts the shared parts together."""
+
+from collections.abc import Callable
+
+import bnp
+from bnp.models._routing import files, formulation, solution
+from bnp.models._routing.instance import Instance
+
+
+def routing_model(
+    summary: str, read: Callable[..., Instance], generate: Callable[..., str]
+) -> bnp.Model:
+    """Return the model that has this reader and this generator."""
+    return bnp.Model(
+        summary=summary,
+        read=read,
+        solve=formulation.solve,
+        verify=solution.verify,
+        compact=formulation.compact,
+        generate=generate,
+        plot=solution.plot,
+        exports={"sol": files.sol_text},
+    )

@@ -1,0 +1,37 @@
+"""Capacitated vehicle routing."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from numpy.typing import ArrayLike
+
+import bnp
+from bnp.models._entry import run
+from bnp.models._routing import files, model
+from bnp.models._routing.instance import Instance, Rounding
+
+__all__ = ["MODEL", "Instance", "solve"]
+
+
+def _read(
+    path: Path,
+    *,
+    customers: Annotated[int | None, "Take only the first so many."] = None,
+    vehicles: Annotated[int | None, "Use exactly so many routes."] = None,
+    rounding: Annotated[Rounding, "Of distances between places."] = "nearest",
+) -> Instance:
+    return files.read(path, False, customers, vehicles, rounding)
+
+
+def _generate(seed: int, *, customers: Annotated[int, "The number of customers."] = 25) -> str:
+    return files.random_text(seed, customers, timed=False)
+
+
+MODEL = model.routing_model(
+    "Route vehicles of one capacity over the least distance.", _read, _generate
+)
+
+
+def solve(demands: ArrayLike, capacity: float, **options: Any) -> bnp.Result[dict[str, Any]]:
+    """Solve, with ``points`` or ``distances`` and the other keywords of `Instance`."""
+    return run(MODEL, Instance, demands, capacity, **options)
