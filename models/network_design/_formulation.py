@@ -16,6 +16,7 @@ from bnp.models.network_design._solution import design
 from bnp.pricers import ShortestPaths
 
 _Method = Literal["auto", "paths", "arcs"]
+_CUT_PATIENCE = 10
 _MOST_FLOWS = 50_000
 
 
@@ -32,7 +33,7 @@ def solve(
     ] = True,
 ) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
-    options = options.replace(scip_lp=scip_cuts)
+    options = options.replace(scip_lp=scip_cuts, cut_patience=_CUT_PATIENCE)
     if instance.energy:
         return energy_aware(instance, cutsets).solve(options)
     if method == "arcs" or not len(instance.amounts):
