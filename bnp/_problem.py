@@ -2,13 +2,14 @@
 
 import math
 import os
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp._column import Column
+from bnp._deadline import Deadline
 from bnp._errors import ModelError
 from bnp._expression import Constraint
 from bnp._options import Options
@@ -238,6 +239,20 @@ class Problem:
         from bnp._engine import solve  # The engine imports this module.
 
         return solve(self, (options or Options()).replace(**changes))
+
+    def relaxation(
+        self, deadline: Deadline | None = None
+    ) -> Callable[[Mapping[Variables, ArrayLike]], Point | None]:
+        """Return a function that fixes variables, and solves the LP of the constraints so far.
+
+        It starts warm, and gives None without an optimum. There must be no subproblem.
+        """
+        from bnp._engine.program import Program
+        from bnp._engine.relaxation import Relaxation
+
+        if self._subproblems:
+            raise ModelError("only a problem without subproblems has its LP written out")
+        return Relaxation(Program(self), deadline)
 
     def write(
         self,

@@ -3,7 +3,6 @@
 import math
 from typing import Any
 
-import numpy as np
 import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 
@@ -12,13 +11,13 @@ from bnp._engine.incumbent import Incumbent
 from bnp._engine.integrality import rounded
 from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.plugins import Plugins
-from bnp._engine.program import NO_TERMS, Program
+from bnp._engine.program import Program
+from bnp._engine.relaxation import Relaxation
 from bnp._engine.scip import INFINITY, Scip, guarded, open_scip
 from bnp._errors import ModelError
 from bnp._expression import Constraint
 from bnp._point import Node, Point
 from bnp._result import Status
-from bnp.lp import LinearProgram, LPStatus
 
 _SMALL_LP = 20_000
 
@@ -128,7 +127,9 @@ def branch_and_cut(program: Program, monitor: Monitor, incumbent: Incumbent) -> 
     if problem._rules:
         raise ModelError("branching rules need Options(scip_lp=False) if there is no subproblem")
     if options.root_only or program.matrix.starts[-1] <= _SMALL_LP:
-        monitor.root_lp = _relaxation_value(program, monitor)
+        # SCIP's first LP is a stronger one, after presolving.
+        relaxed = Relaxation(program, monitor.deadline)({})
+        monitor.root_lp = program.value(relaxed) if relaxed else -math.inf
 
     with open_scip(monitor.deadline, options.seed) as scip:
         model, shared = scip.model, (scip, program, monitor, incumbent.plugins)
@@ -173,12 +174,3 @@ def branch_and_cut(program: Program, monitor: Monitor, incumbent: Incumbent) -> 
             monitor.raise_bound(math.inf)
         stop = Status.GAP_LIMIT if model.getStatus() == "gaplimit" else Status.NODE_LIMIT
     return monitor.deadline.reason or stop
-
-
-def _relaxation_value(program: Program, monitor: Monitor) -> float:
-    """Solve the LP as it is stated. SCIP's first LP is a stronger one, after presolving."""
-    lp, matrix = LinearProgram(), program.matrix
-    empty = np.zeros(program.size + 1), *NO_TERMS
-    lp.add_columns(program.costs, program.lower, program.upper, empty)
-    lp.add_rows(*program.sides, (matrix.starts, matrix.indices, matrix.values))
-    return lp.solution()[0] if lp.solve(monitor.deadline) is LPStatus.OPTIMAL else -math.inf

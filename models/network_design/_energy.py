@@ -6,16 +6,28 @@ from typing import Any
 import numpy as np
 
 import bnp
-from bnp.kernels import Floats
+from bnp.kernels import Bools, Floats
 from bnp.models.network_design._cutsets import ALL_SUBSETS_UP_TO, Cuts, most_violated
 from bnp.models.network_design._instance import Energy, Instance
+from bnp.models.network_design._switching import switched_off
 
 _ROUNDING = 1e-7
 
 
-def energy_aware(instance: Instance, cutsets: bool) -> bnp.Formulation:
-    """Return the model. Flows are shares of a demand, plain in row 0 and compressed in row 1."""
-    graph, energy = instance.graph, instance.energy or Energy()
+def energy_aware(
+    instance: Instance, cutsets: bool, options: bnp.Options | None = None
+) -> bnp.Formulation:
+    """Return the model, with a commodity per source and a first solution found under `options`.
+
+    Without these it is the paper's, with a commodity per demand.
+    Flows are shares of their commodity, plain in row 0 and compressed in row 1.
+    """
+    graph, energy, (sources, sinks) = instance.graph, instance.energy or Energy(), instance.pairs.T
+    keys = sources if options else np.arange(len(sources))
+    _, first, group = np.unique(keys, return_index=True, return_inverse=True)
+    amounts, supplies = np.bincount(group, instance.amounts), np.eye(graph.size)[sources[first]]
+    supplies[group, sinks] -= instance.amounts / amounts[group]
+
     problem = bnp.Problem()
     links = problem.add_variables(
         len(instance.links), costs=energy.link_cost, upper=1, integer=True
@@ -23,18 +35,30 @@ def energy_aware(instance: Instance, cutsets: bool) -> bnp.Formulation:
     compressors = problem.add_variables(
         graph.size, costs=energy.compressor_cost, upper=1, integer=True
     )
-    flow = problem.add_variables((len(instance.amounts), 2, len(graph.tails)))
-    loads = np.outer(instance.amounts / energy.capacity, (1, 1 / energy.compression))[..., None]
+    flow = problem.add_variables((len(amounts), 2, len(graph.tails)))
+    loads = np.outer(amounts / energy.capacity, (1, 1 / energy.compression))[..., None]
     for link in range(len(instance.links)):
         problem.add_constraint(flow.dot(loads, (..., slice(2 * link, 2 * link + 2))) <= links[link])
     for node in range(graph.size):
         out = graph.out_of(node)
-        for own, (source, sink) in enumerate(instance.pairs.tolist()):
+        for own, supply in enumerate(supplies[:, node]):
             plain, packed = (flow[own, row, out] - flow[own, row, out ^ 1] for row in (0, 1))
-            problem.add_constraint(plain + packed == (node == source) - (node == sink))
+            problem.add_constraint(plain + packed == supply)
             problem.add_constraints(sign * packed <= compressors[node] for sign in (1, -1))
+    separation, count = _Separation(instance, links, compressors), len(instance.links)
+    if options and len(amounts) and count:
+        lp, costs = problem.relaxation(options.clock), np.append(links.costs, compressors.costs)
+        start = switched_off(
+            costs,
+            separation.may_fit,
+            lambda on: lp({links: on[:count], compressors: on[count:]}),
+            flow.costs.size,
+            options,
+        )
+        problem.add_solution(
+            {own: start[own] for own in (links, compressors, flow)} if start else {}
+        )
     if cutsets:
-        separation = _Separation(instance, links, compressors)
         for separator in (
             separation.cutsets,
             separation.extended_cutsets,
@@ -49,11 +73,12 @@ def energy_aware(instance: Instance, cutsets: bool) -> bnp.Formulation:
             "compressors": [labels[node] for node in np.flatnonzero(solution[compressors])],
             "flows": [
                 {
-                    "between": [labels[end] for end in instance.pairs[own]],
+                    "source": labels[sources[first[own]]],
                     "link": instance.names[arc // 2],
+                    "from": labels[graph.tails[arc]],
+                    "compressed": bool(row),
+                    "amount": float(shares[own, row, arc] * amounts[own]),
                 }
-                | {"from": labels[graph.tails[arc]], "compressed": bool(row)}
-                | {"amount": float(shares[own, row, arc] * instance.amounts[own])}
                 for own, row, arc in np.argwhere(shares > 1e-10).tolist()
             ],
         }
@@ -69,6 +94,14 @@ class _Separation:
     ) -> None:
         self._instance, self._energy = instance, instance.energy or Energy()
         self._links, self._compressors, self._cuts = links, compressors, Cuts(instance)
+
+    def may_fit(self, switches: Bools) -> bool:
+        """Tell whether whole links, followed by whole compressors, violate no candidate cut."""
+        cuts, (p, q) = self._cuts, self._needed(self._cuts)
+        links, compressors = np.split(switches, [len(self._instance.links)])
+        inside = cuts.sides[:, compressors].sum(axis=1)
+        needed = np.where((inside > 0) & (inside < compressors.sum()), q, p)
+        return bool((cuts.crossing[:, links].sum(axis=1) >= needed).all())
 
     def cutsets(self, node: bnp.Node, cuts: Cuts | None = None) -> Iterator[bnp.Constraint]:
         cuts = cuts or self._cuts

@@ -35,7 +35,7 @@ def solve(
     """Solve an instance."""
     options = options.replace(scip_lp=scip_cuts, cut_patience=_CUT_PATIENCE)
     if instance.energy:
-        return energy_aware(instance, cutsets).solve(options)
+        return energy_aware(instance, cutsets, options).solve(options)
     if method == "arcs" or not len(instance.amounts):
         return compact_with(instance, cutsets).solve(options)
     commodities = len(instance.amounts) if instance.single_path else instance.graph.size

@@ -100,41 +100,28 @@ def _modular(
 def _switched(
     instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
 ) -> tuple[float, Floats, Floats]:
-    energy, demands = (
-        instance.energy or Energy(),
-        {tuple(p): i for i, p in enumerate(instance.pairs.tolist())},
-    )
+    energy, tolerance = instance.energy or Energy(), _TOLERANCE * instance.amounts.sum()
     on = np.isin(range(len(links)), [position_of(link, links) for link in solution["links"]])
     packing = np.isin(
-        range(len(nodes)), [position_of(node, nodes) for node in solution["compressors"]]
+        range(len(nodes)), [position_of(own, nodes) for own in solution["compressors"]]
     )
-    net, loads = np.zeros((2, len(demands), len(nodes))), np.zeros(len(links))
+    net, loads = np.zeros((2, len(nodes), len(nodes))), np.zeros(len(links))
     for flow in solution["flows"]:
-        ends = Json([position_of(end, nodes) for end in flow["between"]], f"{flow.place}.between")
-        own, link, tail = (
-            position_of(ends, demands),
-            position_of(flow["link"], links),
-            position_of(flow["from"], nodes),
-        )
-        if tail not in instance.links[link]:
+        source, tail = (position_of(flow[key], nodes) for key in ("source", "from"))
+        if tail not in instance.links[link := position_of(flow["link"], links)]:
             raise VerificationError(f"{flow.place} starts at neither end of its link")
         packed, amount = flow["compressed"].value is True, flow["amount"].number(0)
-        np.add.at(
-            net[int(packed), own],
-            [tail, instance.links[link].sum() - tail],
-            np.array([1, -1]) * amount / instance.amounts[own],
-        )
+        net[int(packed), source, tail] += amount
+        net[int(packed), source, instance.links[link].sum() - tail] -= amount
         loads[link] += amount / (energy.compression if packed else 1)
-    supplies = np.eye(len(nodes))[instance.pairs[:, 0]] - np.eye(len(nodes))[instance.pairs[:, 1]]
-    if (np.abs(net.sum(axis=0) - supplies) > _TOLERANCE).any():
+    for (source, target), amount in zip(instance.pairs, instance.amounts, strict=True):
+        net[0, source, [source, target]] -= amount, -amount
+    if (np.abs(net.sum(axis=0)) > tolerance).any():
         raise VerificationError("the flows do not carry each demand from its source to its target")
-    if (np.abs(net[1]) > packing + _TOLERANCE).any():
+    if (np.abs(net[1][:, ~packing]) > tolerance).any():
         raise VerificationError("traffic is compressed or expanded where no compressor is on")
-    return (
-        on.sum() * energy.link_cost + packing.sum() * energy.compressor_cost,
-        loads,
-        np.where(on, energy.capacity, 0.0),
-    )
+    cost = on.sum() * energy.link_cost + packing.sum() * energy.compressor_cost
+    return cost, loads, np.where(on, energy.capacity, 0.0)
 
 
 def plot(instance: Instance, solution: Any, axes: Any) -> None:

@@ -26,7 +26,7 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         integer_columns=False,
         multiplicity=(1, 1),
     )
-    _users_choose(
+    saved = _users_choose(
         problem,
         margins,
         chosen=lambda weights, k: paths.dot(np.broadcast_to(weights, count), (slice(None), k)),
@@ -37,7 +37,10 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     def best_responses(node: bnp.Node) -> Iterator[bnp.Proposal]:
         tolls = improved(instance, node[paths][:, -1])
         users = choices(instance, tolls) == np.arange(count)[:, None]
-        yield {paths: [pricer.column(a, tolls[a], users[a]) for a in range(count)]}
+        yield {
+            paths: [pricer.column(a, tolls[a], users[a]) for a in range(count)],
+            saved: ((margins - tolls[:, None]) * users).sum(axis=0),
+        }
 
     problem.add_heuristic(best_responses)
     return problem.solve(options).map(lambda solution: _solution(instance, solution[paths][:, -1]))
@@ -66,13 +69,14 @@ def compact(instance: Instance) -> bnp.Formulation:
 
 def _users_choose(
     problem: bnp.Problem, margins: Floats, chosen: _Term, paid: _Term, toll: _Term
-) -> None:
+) -> bnp.Variables:
     """Each commodity takes at most one path, and saves there no less than it would on any."""
     saved = problem.add_variables(margins.shape[1])
     for k, own in enumerate(margins.T):
         problem.add_constraint(chosen(1, k) <= 1)
         problem.add_constraint(saved[k] == chosen(own.clip(0), k) - paid(k))
         problem.add_constraints(saved[k] + toll(b) >= own[b] for b in np.flatnonzero(own > 0))
+    return saved
 
 
 def _solution(instance: Instance, tolls: Floats) -> dict[str, Any]:

@@ -18,6 +18,12 @@ def test_the_revenue_equals_the_twin(generated):
     assert branched
 
 
+def test_the_heuristic_alone_gives_tolls(generated):
+    instance = generated(toll_pricing.MODEL, 0, commodities=20, paths=6)
+    result = toll_pricing.MODEL.run(instance, root_only=True, diving=False, restricted_master=False)
+    assert result.statistics["best_responses"]["solutions"]
+
+
 def test_on_one_path_the_columns_close_the_gap_of_the_compact_lp():
     result = toll_pricing.solve(ONE_PATH, root_only=True)
     assert (result.root_lp, result.solution) == (

@@ -1,0 +1,34 @@
+"""The LP of a problem without subproblems, as it is stated."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from bnp._deadline import Deadline
+from bnp._engine.program import NO_TERMS, Program
+from bnp._point import Point
+from bnp._variables import Variables
+from bnp.lp import LinearProgram, LPStatus
+
+
+class Relaxation:
+    """Solves it again and again, each time from the last basis."""
+
+    def __init__(self, program: Program, deadline: Deadline | None) -> None:
+        self._program, self._deadline, matrix = program, deadline, program.matrix
+        self._lp, empty = LinearProgram(), (np.zeros(program.size + 1), *NO_TERMS)
+        self._lp.add_columns(program.costs, program.lower, program.upper, empty)
+        self._lp.add_rows(*program.sides, (matrix.starts, matrix.indices, matrix.values))
+        self._bounds = np.array([program.lower, program.upper])
+
+    def __call__(self, fixed: Mapping[Variables, ArrayLike]) -> Point | None:
+        bounds = np.array([self._program.lower, self._program.upper])
+        for variables, values in fixed.items():
+            bounds[:, variables._numbers] = values
+        changed = np.flatnonzero((bounds != self._bounds).any(axis=0))
+        self._lp.set_bounds(changed, bounds[0, changed], bounds[1, changed])
+        self._bounds = bounds
+        if self._lp.solve(self._deadline) is not LPStatus.OPTIMAL:
+            return None
+        return Point(self._lp.solution()[1].clip(*bounds), {})
