@@ -9,7 +9,7 @@ import secrets
 import shutil
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from numbers import Real
 from pathlib import Path
 
@@ -29,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
+_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 
 
@@ -46,7 +47,7 @@ def naming(path: str | os.PathLike[str]) -> Iterator[None]:
 def read_text(path: str | os.PathLike[str]) -> str:
     """Return a file's text with ``\\n`` for every line end, whatever its encoding, gzip included.
 
-    A byte-order mark or an XML declaration decides; else UTF-8 if it fits, else Windows-1252.
+    A byte-order mark or an XML declaration decides; else UTF-8 if it fits, else a code page.
     """
     with naming(path):
         text = _decode(_read_bytes(Path(path))).lstrip("\ufeff").rstrip("\0\x1a")
@@ -84,12 +85,25 @@ def _decode(data: bytes) -> str:
         except UnicodeError:
             raise InputError("this is not a text file, or its UTF-16 is cut short") from None
     declared = [match[1].decode() for match in [_DECLARED.match(head)] if match]
-    for encoding in (*(name for name in declared if "utf" not in name.lower()), "utf-8", "cp1252"):
+    for encoding in (*(name for name in declared if "utf" not in name.lower()), "utf-8"):
+        with suppress(UnicodeError, LookupError):
+            return data.decode(encoding)
+    return _decode_legacy(data)
+
+
+def _decode_legacy(data: bytes) -> str:
+    """Nothing marks a code page. Western text has its accents one by one; other text is refused."""
+    if encoding := os.environ.get("BNP_ENCODING"):
         try:
             return data.decode(encoding)
         except (UnicodeError, LookupError):
-            continue
-    return data.decode("latin-1")
+            raise InputError(f"cannot decode it as BNP_ENCODING={shown(encoding)}") from None
+    if foreign := _NOT_WESTERN.search(data):
+        raise InputError(
+            f"line {data.count(10, 0, foreign.start()) + 1}: this is neither UTF-8 nor Western "
+            "text; save it as UTF-8, or name its code page in BNP_ENCODING, such as cp1251"
+        )
+    return data.decode("cp1252")
 
 
 def number(value: object, what: str, *, least: float = -math.inf) -> float:

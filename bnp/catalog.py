@@ -1,5 +1,6 @@
 """The installed models by name, and their runs as the records that result files hold."""
 
+import functools
 import inspect
 import math
 import os
@@ -67,15 +68,19 @@ def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
     }
 
 
-def check_options(name: str, options: Mapping[str, Any]) -> None:
-    """Raise unless the model of this name, or the engine, takes each of `options`."""
-    model = load(name)
+@functools.cache
+def _common_kinds() -> dict[str, Any]:
     kinds = typing.get_type_hints(Options) | {"formulation": Literal["default", "compact"]}
-    kinds = {key: kind for key, kind in kinds.items() if key not in _NOT_DATA}
+    return {key: kind for key, kind in kinds.items() if key not in _NOT_DATA}
+
+
+def check_options(model: Model, options: Mapping[str, Any]) -> None:
+    """Raise unless `model`, or the engine, takes each of `options`."""
+    kinds = dict(_common_kinds())
     kinds |= {key: p.kind for key, p in (parameters(model.read) | parameters(model.solve)).items()}
     for key, value in options.items():
         if key not in kinds:
-            raise InputError(f"{name} has no option {key!r}; it has {', '.join(sorted(kinds))}")
+            raise InputError(f"the model has no option {key!r}; it has {', '.join(sorted(kinds))}")
         if not _fits(value, kinds[key]):
             raise InputError(f"the option {key!r} cannot be {value!r}")
 

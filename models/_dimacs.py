@@ -10,11 +10,11 @@ from bnp.io import is_graph_file, lines, naming, read_graph, read_text
 MAX_VERTICES = 20_000
 
 
-def read_dimacs(path: Path) -> nx.Graph:
+def read_dimacs(path: Path, nodes: Path | None) -> nx.Graph:
     """Read DIMACS, or any file of `read_graph`. Repeated edges count once."""
     with naming(path):
-        if is_graph_file(text := read_text(path)):
-            return read_graph(path)
+        if is_graph_file(text := read_text(path)) or nodes:
+            return read_graph(path, nodes)
         graph, declared, listed = nx.Graph(), None, 0
         for line in lines(text):
             kind = line.words[0].lower()

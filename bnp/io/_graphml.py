@@ -59,7 +59,8 @@ class _Handler:
         data = self._builder.attributes if tag == "graph" else dict(self._defaults.get(tag, ()))
         self._open.append((tag, attributes, data))
         if tag == "key":
-            self._names[self._get("id")] = attributes.get("attr.name", attributes["id"])
+            key = self._get("id")
+            self._names[key] = attributes.get("attr.name", key)
         elif tag == "node":
             self._builder.add_node(self._get("id"), data, self._place)
         elif tag == "edge":

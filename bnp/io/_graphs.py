@@ -11,6 +11,7 @@ import numpy as np
 from bnp._errors import InputError
 from bnp._text import naming, number, read_text, shown
 from bnp.io._builder import GraphBuilder
+from bnp.io._graph_tables import is_edge_table, parse_tables
 from bnp.io._graphml import parse_graphml
 from bnp.io._json import Json, parse_json
 from bnp.kernels import Floats
@@ -26,26 +27,34 @@ _GEOGRAPHIC = (
 )
 
 
-def read_graph(path: str | os.PathLike[str]) -> nx.Graph:
-    """Read GraphML, or NetworkX's node-link or adjacency JSON, whatever the file is called.
+def read_graph(
+    path: str | os.PathLike[str], nodes: str | os.PathLike[str] | None = None
+) -> nx.Graph:
+    """Read GraphML, NetworkX's JSON or a table of edges, whatever the file is called.
 
-    The graph is undirected, and its labels are text.
+    A table of `nodes` may go with one of edges. The graph is undirected, and its labels are text.
     """
     with naming(path):
         text, builder = read_text(path), GraphBuilder()
         match text.lstrip()[0]:
+            case "<" | "{" if nodes is not None:
+                raise InputError("--nodes goes with a table of edges, and this file is none")
             case "<":
                 parse_graphml(text, builder)
             case "{":
                 _parse_json_graph(parse_json(text), builder)
+            case _ if is_edge_table(text):
+                parse_tables(text, nodes, builder)
             case _:
-                raise InputError("line 1: expected a graph as GraphML or as node-link JSON")
+                raise InputError(
+                    "line 1: expected GraphML, node-link JSON, or a table with source and target"
+                )
         return builder.graph()
 
 
 def is_graph_file(text: str) -> bool:
     """Tell whether `text` is for `read_graph`, and not in a model's own format."""
-    return text.lstrip().startswith(("<", "{"))
+    return text.lstrip().startswith(("<", "{")) or is_edge_table(text)
 
 
 def graphml_text(graph: nx.Graph) -> str:

@@ -15,10 +15,11 @@ import pyscipopt
 from bnp._errors import InputError
 from bnp._native import status
 from bnp._text import naming, read_text
+from bnp.io._mps import plain_mps
 
 _LP_START = re.compile(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", re.I | re.M)
 _MPS_ROWS = re.compile(r"^ROWS[ \t]*$", re.I | re.M)
-_MPS_SECTION = re.compile(r"^(name|rows|columns|rhs|ranges|bounds|endata|objsense)\b", re.I | re.M)
+_LP_END = re.compile(r"^[ \t]*end[ \t]*$", re.I | re.M)
 _PRINTER = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _printing = threading.Lock()
 
@@ -29,14 +30,13 @@ def read_mip(path: str | os.PathLike[str]) -> Iterator[Any]:
     with naming(path), tempfile.TemporaryDirectory() as folder:
         text = read_text(path)
         if _MPS_ROWS.search(text):
-            kind, end, text = "mps", "ENDATA", _MPS_SECTION.sub(lambda word: word[0].upper(), text)
-            text = re.sub(r"^[ \t]*$", "*", text.rstrip(), flags=re.M).expandtabs(1)
-        elif _LP_START.search(text):
-            kind, end = "lp", "End"
-        else:
+            kind, text = "mps", plain_mps(text)
+        elif not _LP_START.search(text):
             raise InputError("line 1: expected the LP format, with Minimize or Maximize, or MPS")
-        if not re.search(rf"^[ \t]*{end}[ \t]*$", text, re.I | re.M):
-            raise InputError(f"there is no last line {end!r}; is the file cut short?")
+        elif _LP_END.search(text):
+            kind = "lp"
+        else:
+            raise InputError("there is no last line 'End'; is the file cut short?")
         (copy := Path(folder, f"model.{kind}")).write_bytes(f"{text}\n".encode())
         model, errors = pyscipopt.Model(), list[str]()
         try:

@@ -33,9 +33,8 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         total=instance.route_counts,
         name="routes",
     )
-    problem.add_constraints(
-        routes[(ends == customer).any(axis=1)] / 2 == 1 for customer in range(1, size)
-    )
+    at_vertex = np.argsort(ends.ravel(), kind="stable").reshape(size, -1) // 2
+    problem.add_constraints(routes[own] / 2 == 1 for own in at_vertex[1:])
     capacity_cuts = CapacityCuts(routes, ends, instance.demands, instance.capacity)
     subset_rows = SubsetRows(routes, network.visits, range(1, size))
 

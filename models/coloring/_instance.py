@@ -29,10 +29,13 @@ def read(
     *,
     colors_per_vertex: Annotated[int, "The k of (k,c)-colouring."] = 1,
     shared: Annotated[int, "The c: colours that neighbours may have in common."] = 0,
+    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
 ) -> Instance:
     """Read a DIMACS file."""
     with naming(path):
-        return Instance(read_dimacs(path), colors_per_vertex=colors_per_vertex, shared=shared)
+        return Instance(
+            read_dimacs(path, nodes), colors_per_vertex=colors_per_vertex, shared=shared
+        )
 
 
 def generate(

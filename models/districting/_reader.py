@@ -22,11 +22,14 @@ def read(
     weight: Annotated[list[str] | None, "A node attribute to balance; may be repeated."] = None,
     distances: Annotated[Path | None, "A CSV matrix, in the order of the nodes."] = None,
     objective: Annotated[Objective, "inertia: first weight times squared distance."] = "distance",
+    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
 ) -> Instance:
     """Read an instance."""
     with naming(path):
         text = read_text(path)
-        network = read_graph(path) if is_graph_file(text) else _territory(Tokens(text))
+        network = (
+            read_graph(path, nodes) if nodes or is_graph_file(text) else _territory(Tokens(text))
+        )
         count = network.graph.get("districts") if districts is None else districts
         if count is None:
             raise InputError("give the number of districts with --districts")

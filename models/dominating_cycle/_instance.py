@@ -18,9 +18,13 @@ class Instance:
         self.network, self.labels, self.graph = network, list(network), from_networkx(network)
 
 
-def read(path: Path) -> Instance:
+def read(
+    path: Path,
+    *,
+    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
+) -> Instance:
     """Read a DIMACS file."""
-    return Instance(read_dimacs(path))
+    return Instance(read_dimacs(path, nodes))
 
 
 def generate(

@@ -1,5 +1,6 @@
 """Reads GeoSteiner's FST files, version 3, and hypergraphs in JSON."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -35,16 +36,17 @@ def _json(document: Json) -> Instance:
 
 def _fst(text: str) -> Instance:
     rows = text.split("\n")
-    start = next((i for i, row in enumerate(rows) if row.strip().upper() == "V3"), None)
+    start = next((i for i, row in enumerate(rows) if row.strip(" \t;").upper() == "V3"), None)
     if start is None:
         raise InputError("line 1: expected a JSON hypergraph, or an FST file that starts with V3")
-    header = lines("\n".join([""] * (start + 2) + rows[start + 2 : start + 40]))
+    start = _after_free_line(rows, start)
+    header = lines("\n".join([""] * start + rows[start : start + 40]))
     if len(header) < 7:
         raise InputError(f"line {len(rows)}: the file ends within its header")
     geometric = header[0].integer(0, "the metric", 1, 3) != _GRAPH_METRIC
     size = header[1].integer(0, "the number of vertices", 1, MAX_VERTICES)
     # The step of integrality is followed by a free line, then the time and the number of trees.
-    body = header[3 + geometric].line + 1
+    body = _after_free_line(rows, header[3 + geometric].line - 1)
     tokens = Tokens("\n".join([""] * body + rows[body:]), title=False)
     tokens.number("the time")
     count = tokens.count("the number of trees", 6)
@@ -73,6 +75,13 @@ def _fst(text: str) -> Instance:
     instance.lower[np.equal(states, _ALWAYS)], instance.upper[np.equal(states, _NEVER)] = 1, 0
     instance.points, instance.drawings = points, drawings or None
     return instance
+
+
+def _after_free_line(rows: list[str], before: int) -> int:
+    """Skip the line of free text after row `before`. It may be empty, or follow blank rows."""
+    following = next((i for i in range(before + 1, len(rows)) if rows[i].strip()), len(rows))
+    is_number = re.fullmatch(r"[\d.,;\s]*", "".join(rows[following : following + 1]))
+    return following if following > before + 1 and is_number else following + 1
 
 
 def _points(tokens: Tokens, count: int) -> Floats:

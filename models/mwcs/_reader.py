@@ -19,11 +19,12 @@ def read(
     upper: Annotated[float | None, "Greatest weight of the subgraph."] = None,
     profit: Annotated[str | None, "The attribute to maximise (default: profit, or weight)."] = None,
     weight: Annotated[str | None, "The attribute that is bounded (default: weight, or 1)."] = None,
+    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
 ) -> Instance:
     """Read an instance, in the format that the file's content shows."""
     with naming(path):
         text = read_text(path)
-        network = read_graph(path) if is_graph_file(text) else _stp(lines(text))
+        network = read_graph(path, nodes) if nodes or is_graph_file(text) else _stp(lines(text))
         if file_root:
             if root is not None or "root" not in network.graph:
                 raise InputError("--file-root needs a file that names a root, and no --root")

@@ -66,6 +66,8 @@ def _table(rows: list[Line]) -> Floats:
         rows = rows[next((i for i, row in enumerate(rows) if _NUMERIC.match(row.words[0])), 0) :]
         columns, width = (0, 1), 2
     for row in rows:
+        if row.words[0].lower().rstrip(":") in ("total", "sum"):
+            raise row.error("this looks like a row of totals, not a point; take it out")
         if len(row.words) > width:
             raise row.error(f"expected {width} values; with more columns, name x and y in a header")
     return np.array([[row.number(columns[0], "x"), row.number(columns[1], "y")] for row in rows])

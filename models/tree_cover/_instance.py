@@ -94,10 +94,13 @@ def read(
     weight: Annotated[str, "The attribute of nodes or edges that is bounded."] = "length",
     demand: Annotated[str, "The attribute that should be alike within a part."] = "traffic",
     median: Annotated[Median, "Whether deviations in demand count by weight."] = "weighted",
+    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
 ) -> Instance:
     """Read a graph file."""
     with naming(path):
-        return Instance(read_graph(path), lower, upper, weight=weight, demand=demand, median=median)
+        return Instance(
+            read_graph(path, nodes), lower, upper, weight=weight, demand=demand, median=median
+        )
 
 
 def _is_on_edges(network: nx.Graph, *names: str) -> bool:
