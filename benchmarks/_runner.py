@@ -1,62 +1,103 @@
-"""Runs jobs, each in a process of its own."""
+"""Runs jobs on this machine, each in a process of its own."""
 
 import dataclasses
 import json
+import queue
 import subprocess
 import sys
 import tempfile
-import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
+from bnp.benchmarks._store import machine
 from bnp.benchmarks._suite import Job
 from bnp.benchmarks._worker import OUT_OF_MEMORY
+
+Outcomes = Generator[tuple[Job, dict[str, Any]], None, None]
 
 _ALLOWANCE_SECONDS = 120  # For starting, reading and compiling.
 
 
-def run_locally(jobs: Sequence[Job], processes: int) -> Iterator[tuple[Job, dict[str, Any]]]:
+def run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
     """Yield each job with its outcome as it ends. Closing the iterator ends those that run."""
-    stop = threading.Event()
-    with ThreadPoolExecutor(processes) as pool:
-        futures = {pool.submit(run_in_process, job, stop): job for job in jobs}
+    idle: queue.SimpleQueue[Runner] = queue.SimpleQueue()
+
+    def run(job: Job) -> dict[str, Any]:
+        runner = idle.get()
         try:
-            for future in as_completed(futures):
-                yield futures[future], future.result()
+            return runner.run(job)
         finally:
-            stop.set()
-            pool.shutdown(cancel_futures=True)
+            idle.put(runner)
+
+    with ThreadPoolExecutor(processes) as pool, ExitStack() as runners:
+        for _ in range(min(processes, len(jobs))):
+            idle.put(runners.enter_context(closing(Runner())))
+        runners.callback(pool.shutdown, wait=False, cancel_futures=True)
+        futures = {pool.submit(run, job): job for job in jobs}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
 
 
-def run_in_process(job: Job, stop: threading.Event | None = None) -> dict[str, Any]:
-    """Return the job's outcome. Whatever ends the process early becomes its status."""
-    stop, start = stop or threading.Event(), time.monotonic()
-    with tempfile.TemporaryDirectory(prefix="bnp-") as name:
-        given, outcome, log = (Path(name, file) for file in ("job.json", "outcome.json", "log"))
-        given.write_text(json.dumps(dataclasses.asdict(job)))
-        command = [sys.executable, "-m", "bnp.benchmarks._worker", str(given), str(outcome)]
+class Runner:
+    """Runs one job at a time, through a launcher that it keeps."""
+
+    def __init__(self) -> None:
+        self._launcher, self._closed = self._start(), False
+
+    def run(self, job: Job) -> dict[str, Any]:
+        """Return the job's outcome. Whatever ends the process early becomes its status."""
+        start = time.monotonic()
+        with tempfile.TemporaryDirectory(prefix="bnp-") as name:
+            Path(name, "job.json").write_text(json.dumps(dataclasses.asdict(job)))
+            (log := Path(name, "log")).touch()
+            ending = self._launch(name, 3 * job.time_limit + _ALLOWANCE_SECONDS)
+            if (outcome := Path(name, "outcome.json")).exists():
+                return machine() | dict(json.loads(outcome.read_text()))
+            last_line = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])[:300]
+        if ending == "overdue":
+            status, message = "killed", "the run ignored its time limit"
+        elif ending == str(OUT_OF_MEMORY):
+            status, message = "memory_limit", f"more than {job.memory_limit:g} GB"
+        else:
+            status, message = "crashed", f"exit status {ending or 'unknown'}: {last_line}"
+        return machine() | {
+            "status": status,
+            "message": message,
+            "seconds": time.monotonic() - start,
+        }
+
+    def close(self) -> None:
+        """End the launcher, and with it any run. Another thread may call this."""
+        self._closed = True
+        assert self._launcher.stdin is not None
+        with suppress(OSError):
+            self._launcher.stdin.close()
+        self._launcher.wait()
+
+    def _launch(self, folder: str, seconds: float) -> str:
+        if self._launcher.poll() is not None and not self._closed:
+            self._launcher = self._start()
+        assert self._launcher.stdin is not None
+        assert self._launcher.stdout is not None
+        try:
+            print(seconds, folder, file=self._launcher.stdin, flush=True)
+            return self._launcher.stdout.readline().strip()
+        except (OSError, ValueError):
+            return ""
+
+    @staticmethod
+    def _start() -> "subprocess.Popen[str]":
         # In a session of its own the process misses the terminal's Ctrl-C, which is ours to handle.
-        with (
-            log.open("wb") as output,
-            subprocess.Popen(
-                command, stdout=output, stderr=output, start_new_session=True
-            ) as process,
-        ):
-            end = start + 3 * job.time_limit + _ALLOWANCE_SECONDS
-            while process.poll() is None and time.monotonic() < end and not stop.wait(0.05):
-                pass
-            overdue = process.poll() is None
-            process.kill()
-        if outcome.exists():
-            return dict(json.loads(outcome.read_text()))
-        last_line = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])[:300]
-    if overdue:
-        status, message = "killed", "the run ignored its time limit"
-    elif process.returncode == OUT_OF_MEMORY:
-        status, message = "memory_limit", f"more than {job.memory_limit:g} GB"
-    else:
-        status, message = "crashed", f"exit status {process.returncode}: {last_line}"
-    return {"status": status, "message": message, "seconds": time.monotonic() - start}
+        command, pipe = [sys.executable, "-m", "bnp.benchmarks._launcher"], subprocess.PIPE
+        return subprocess.Popen(
+            command,
+            stdin=pipe,
+            stdout=pipe,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            start_new_session=True,
+        )

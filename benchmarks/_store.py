@@ -35,7 +35,11 @@ def machine() -> dict[str, Any]:
 
 def row(job: Job, outcome: dict[str, Any]) -> Run:
     """Return the line for a job's outcome."""
-    fields = {key: value for key, value in dataclasses.asdict(job).items() if key != "file"}
+    fields = {
+        key: value
+        for key, value in dataclasses.asdict(job).items()
+        if key not in ("file", "inputs")
+    }
     fields["measures"] = {
         name: _measure(outcome, pattern) for name, pattern in job.measures.items()
     }
@@ -45,7 +49,6 @@ def row(job: Job, outcome: dict[str, Any]) -> Run:
         "format": FORMAT,
         "key": job.key,
         **fields,
-        **machine(),
         **outcome,
         "ended": ended,
         "contradiction": fault,
@@ -89,8 +92,26 @@ def load(folder: Path) -> list[Run]:
             run.value.update(
                 {name: run[name].number() if name in run else None for name in _NUMBERS}
             )
-            runs[run.value["key"]] = run.value
+            runs[run.value["key"]] = run.value | _nested(run)
     return list(runs.values())
+
+
+def _nested(run: Json) -> Run:
+    """Check the parts of a stored run that reports look into."""
+
+    def optional(own: Json) -> float | None:
+        return None if own.value is None else own.number()
+
+    versions, measures = run.get("versions", {}), run.get("measures", {})
+    trace = [list(map(optional, point)) for point in run.get("trace", [])]
+    return {
+        "hardware": run.get("hardware", "unknown").label(),
+        "versions": {name: versions[name].label() for name in versions.members()},
+        "measures": {name: optional(measures.get(name, None)) for name in measures.members()},
+        "options": run.get("options", {}).members(),
+        "reference": run.get("reference", {}).members(),
+        "trace": [point for point in trace if len(point) == 3 and point[0] is not None],
+    }
 
 
 def append(folder: Path, run: Run) -> None:

@@ -39,6 +39,7 @@ class Job:
     warm: bool = False
     measures: dict[str, str] = field(default_factory=dict)
     reference: Reference = field(default_factory=Reference)
+    inputs: list[str] = field(default_factory=list)
 
     @property
     def key(self) -> str:
@@ -90,7 +91,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
         return group[key] if key in group else suite.get(key, default)
 
     model = (group if "model" in group else suite)["model"].label()
-    readers = catalog.parameters(catalog.load(model).read)
+    readers = catalog.parameters((loaded := catalog.load(model)).read)
     paths = {key for key, parameter in readers.items() if parameter.kind == Path | None}
     source = suite.get("source", "").label()
     references = References.read(
@@ -105,7 +106,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
             peer, own_limit = options.pop("peer", None), options.pop("time_limit", None)
             if peer not in (None, *PEERS):
                 raise InputError(f"the peer of {configuration!r} is not one of {', '.join(PEERS)}")
-            catalog.check_options(model, options)
+            catalog.check_options(loaded, options)
             for key in paths & options.keys():
                 options[key] = str(_find(options[key], folders, source)[0].resolve())
             limit = Json(time_limit or own_limit or setting("time_limit", 60).value, "time_limit")
@@ -125,6 +126,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
                     bool(suite.get("warm", False).value),
                     {key: measures[key].label() for key in measures.members()},
                     references.of(name, options),
+                    [*filter(None, [file]), *(options[key] for key in paths & options.keys())],
                 )
 
 

@@ -17,13 +17,14 @@ class Table(NamedTuple):
     header: list[str]
     rows: list[list[Any]]
 
-    def cells(self) -> list[list[str]]:
-        """Return the rows as text."""
-        return [[_text(value) for value in row] for row in self.rows]
+    def lines(self) -> list[list[str]]:
+        """Return the header and the rows as printable text."""
+        return [[_text(value) for value in row] for row in (self.header, *self.rows)]
 
-    def is_numeric(self, column: int) -> bool:
-        """Tell whether a column is to be set flush right."""
-        return not any(isinstance(row[column], str) for row in self.rows)
+    def numeric(self) -> list[bool]:
+        """Mark the columns that are to be set flush right."""
+        columns = range(len(self.header))
+        return [not any(isinstance(row[column], str) for row in self.rows) for column in columns]
 
 
 def is_solved(run: Run) -> bool:
@@ -69,7 +70,7 @@ def runs_table(runs: Sequence[Run]) -> Table:
         [
             [
                 *(run.get(key) for key in header[:7]),
-                run.get("reference", {}).get("value"),
+                run["reference"].get("value"),
                 gap(run),
                 run.get("root_lp"),
                 run.get("nodes"),
@@ -125,19 +126,6 @@ def _measures(runs: Sequence[Run]) -> list[str]:
 def _mean(runs: Sequence[Run], measure: str) -> float | None:
     values = [value for run in runs if (value := run.get("measures", {}).get(measure)) is not None]
     return round(statistics.fmean(values), 3) if values else None
-
-
-def plain(table: Table) -> str:
-    """Return a table for the terminal."""
-    lines = [table.header, *table.cells()]
-    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
-    return "\n".join(
-        "  ".join(
-            cell.rjust(width) if table.is_numeric(column) else cell.ljust(width)
-            for column, (cell, width) in enumerate(zip(line, widths, strict=True))
-        ).rstrip()
-        for line in lines
-    )
 
 
 def _text(value: Any) -> str:

@@ -1,4 +1,4 @@
-"""The process of one run: ``python -m bnp.benchmarks._worker JOB.json OUTCOME.json``."""
+"""The process of one run: ``python -m bnp.benchmarks._worker FOLDER``, around ``job.json``."""
 
 import json
 import os
@@ -19,16 +19,18 @@ OUT_OF_MEMORY = 42
 _TRACE_POINTS = 200
 
 
-def main(job_file: Path, outcome_file: Path) -> None:
+def main(folder: Path) -> None:
     """Run the job and write its outcome."""
-    job = json.loads(job_file.read_text())
+    job = json.loads((folder / "job.json").read_text())
+    _check(job["memory_limit"])
     threading.Thread(target=_watch, args=(job["memory_limit"],), daemon=True).start()
     try:
-        outcome = _run(job, job_file.parent)
+        outcome = _run(job, folder)
     except bnp.Error as error:
         outcome = {"status": "error", "message": str(error)}
     write_atomically(
-        outcome_file, json.dumps(outcome | {"megabytes": round(_peak_gigabytes() * 1024)})
+        folder / "outcome.json",
+        json.dumps(outcome | {"megabytes": round(_peak_gigabytes() * 1024)}),
     )
 
 
@@ -90,9 +92,15 @@ class _Trace:
 def _watch(gigabytes: float) -> None:
     """End this process when it outgrows its memory or outlives its parent."""
     parent = os.getppid()
-    while _peak_gigabytes() <= gigabytes and os.getppid() == parent:
+    while os.getppid() == parent:
         time.sleep(0.2)
-    os._exit(OUT_OF_MEMORY)
+        _check(gigabytes)
+    os._exit(1)
+
+
+def _check(gigabytes: float) -> None:
+    if _peak_gigabytes() > gigabytes:
+        os._exit(OUT_OF_MEMORY)
 
 
 def _peak_gigabytes() -> float:
@@ -107,4 +115,4 @@ def _peak_gigabytes() -> float:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]))
+    main(Path(sys.argv[1]))

@@ -1,0 +1,59 @@
+"""Runs jobs on a Dask cluster. Their files travel with them, so no disk need be shared."""
+
+import dataclasses
+import secrets
+import tempfile
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+from bnp import InputError
+from bnp.benchmarks._runner import Outcomes, Runner
+from bnp.benchmarks._suite import Job
+
+_CONNECT_SECONDS = 10
+
+
+def run_on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
+    """Yield each job once with its outcome. The scheduler repeats the jobs of a lost worker."""
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs bnp's extra 'cluster'") from None
+    try:
+        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
+    with client:
+        prefix, futures = f"bnp-{secrets.token_hex(4)}", {}
+        for number, job in enumerate(jobs):
+            files = {name: Path(name).read_bytes() for name in job.inputs}
+            futures[client.submit(_run_with, job, files, key=f"{prefix}-{number}")] = job
+        for future in distributed.as_completed(list(futures), loop=client.loop):
+            job = futures.pop(future)
+            try:
+                yield job, future.result()
+            except distributed.KilledWorker:
+                yield job, {"status": "crashed", "message": "each worker that took this run died"}
+            except Exception as error:
+                yield job, {"status": "error", "message": f"on the cluster: {error!r}"[:300]}
+
+
+def _run_with(job: Job, files: dict[str, bytes]) -> dict[str, Any]:
+    """On a worker: write the job's files, and point it to them."""
+    with tempfile.TemporaryDirectory(prefix="bnp-") as folder, closing(Runner()) as runner:
+        moved = {name: str(Path(folder, Path(name).name)) for name in files}
+        if len(set(moved.values())) < len(moved):
+            moved = {
+                name: str(Path(folder, f"{i}-{Path(name).name}")) for i, name in enumerate(files)
+            }
+        for name, content in files.items():
+            Path(moved[name]).write_bytes(content)
+        options = {
+            key: moved.get(own, own) if isinstance(own, str) else own
+            for key, own in job.options.items()
+        }
+        return runner.run(
+            dataclasses.replace(job, file=job.file and moved[job.file], options=options)
+        )

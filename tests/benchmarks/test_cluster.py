@@ -1,0 +1,53 @@
+"""A real scheduler and two workers, on loopback."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import pytest
+
+pytest.importorskip("distributed", reason="needs the extra 'cluster'")
+
+SUITE = 'model = "bin-packing"\nseeds = [0, 1, 2, 3, 4, 5]\n[[instances]]\nfiles = ["small.txt"]\n'
+
+
+def wait_for(condition):
+    end = time.monotonic() + 200
+    while not condition():
+        assert time.monotonic() < end
+        time.sleep(0.05)
+
+
+def test_no_run_is_lost_or_doubled_when_a_worker_dies_and_no_disk_is_shared(tmp_path):
+    (tmp_path / "mine.toml").write_text(SUITE)
+    (instance := tmp_path / "small.txt").write_text("4\n10\n6\n5\n5\n4\n")
+    found, runs = tmp_path / "scheduler.json", tmp_path / "runs" / "mine" / "runs.jsonl"
+    with ExitStack() as stack:
+
+        def start(*arguments):
+            quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+            process = subprocess.Popen([sys.executable, "-m", *arguments], cwd=tmp_path, **quiet)
+            stack.enter_context(process)
+            stack.callback(process.kill)
+            return process
+
+        local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+        start("dask", "scheduler", *local, "--port", "0", "--scheduler-file", found)
+        wait_for(lambda: found.exists() and found.read_text().endswith("}"))
+        address = json.loads(found.read_text())["address"]
+        workers = [
+            start("dask", "worker", address, *local, "--nthreads", "1", "--no-nanny") for _ in "12"
+        ]
+        bench = start("bnp", "bench", "mine.toml", "--scheduler", address)
+        wait_for(lambda: runs.exists() and runs.read_text().count("\n") >= 2)
+        instance.unlink()
+        os.kill(workers[0].pid, signal.SIGKILL)
+        assert bench.wait(200) == 0
+    stored = [json.loads(line) for line in runs.read_text().splitlines()]
+    assert sorted((run["seed"], run["objective"]) for run in stored) == [
+        (seed, 2) for seed in range(6)
+    ]
