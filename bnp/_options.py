@@ -49,7 +49,7 @@ class Options:
         Start from such a file.
     identity
         Any data that tells this instance from others, for these files. By default it is the
-        problem with all that its pricers hold.
+        problem with all that its exact pricers hold.
     smoothing
         Price between the LP's duals and the best ones so far.
     column_pool

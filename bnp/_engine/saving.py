@@ -24,7 +24,7 @@ class Saving:
         if options.save or options.start or isinstance(options.known, _state.PATHS):
             if options.identity is None and problem._identity is None:
                 # Solving may change what pricers hold, so they are looked at only once.
-                problem._identity = digest([s.pricers for s in program.subproblems])
+                problem._identity = digest([s.pricers[-1] for s in program.subproblems])
             own = [self._key, problem._identity] if options.identity is None else options.identity
             self._instance = digest(own)
 

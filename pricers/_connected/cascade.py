@@ -52,16 +52,14 @@ def connected_pricers(
     stages: list[BatchPricer] = [SpanningTreePricer(sets), exact] if spanning_tree else [exact]
     if local_search:
         stages = [WithLocalSearch(sets, stage) for stage in stages]
-    if on_diagram:
-        shared = SharedDiagram(sets, _AUTO_STATES if method == "auto" else _MOST_STATES)
-        stages = [
-            _Either(shared, DiagramPricer(shared, QUICK, "diagram (quick)"), stages[:-1]),
-            _Either(shared, DiagramPricer(shared, THOROUGH, "diagram (thorough)"), []),
-            _Either(shared, DiagramPricer(shared, EXACT, "diagram"), stages[-1:]),
-        ]
-    for stage in stages:  # Their work arrays say nothing about the instance.
-        stage.identity = sets  # type: ignore[attr-defined]
-    return stages
+    if not on_diagram:
+        return stages
+    shared = SharedDiagram(sets, _AUTO_STATES if method == "auto" else _MOST_STATES)
+    return [
+        _Either(shared, DiagramPricer(shared, QUICK, "diagram (quick)"), stages[:-1]),
+        _Either(shared, DiagramPricer(shared, THOROUGH, "diagram (thorough)"), []),
+        _Either(shared, DiagramPricer(shared, EXACT, "diagram"), stages[-1:]),
+    ]
 
 
 class _Either:
@@ -72,7 +70,7 @@ class _Either:
     def __init__(
         self, shared: SharedDiagram, preferred: DiagramPricer, fallback: list[BatchPricer]
     ) -> None:
-        self.size = preferred.size
+        self.size, self.identity = preferred.size, fallback  # The diagram has work arrays.
         self._shared, self._preferred, self._fallback = shared, preferred, fallback
 
     @property

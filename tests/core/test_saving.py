@@ -9,8 +9,10 @@ import time
 import pytest
 
 import bnp
+from bnp._digest import digest
+from bnp.graph import undirected
 from bnp.models import bin_packing
-from bnp.pricers import Knapsack
+from bnp.pricers import ConnectedSets, Knapsack, connected_pricers
 
 SIZES = list(range(21, 51))
 
@@ -73,6 +75,8 @@ def test_the_master_over_a_results_columns_is_an_lp_file(cli, tmp_path):
 
 SAVER = """
 import os, sys
+from bnp._digest import digest
+from bnp.graph import undirected
 from bnp.models import bin_packing
 bin_packing.solve(range(21, 51), 100)
 for _ in sys.stdin:
@@ -98,3 +102,12 @@ def test_after_kill_9_at_random_moments_the_file_loads(tmp_path):
             contents.add(state.read_bytes())
             assert bin_packing.solve(SIZES, 100, start=state, time_limit=0).solution
     assert len(contents) > 1
+
+
+@pytest.mark.parametrize("method", ["auto", "ras"])
+def test_our_pricers_tell_their_instances_apart_whatever_their_work_arrays_hold(method):
+    def identity(upper):
+        sets = ConnectedSets(undirected(3, [(0, 1), (1, 2)]), [1, 1, 1], 1, upper)
+        return digest(connected_pricers(sets, method)[-1])
+
+    assert identity(2) == identity(2) != identity(3)
