@@ -4,6 +4,7 @@ import enum
 import functools
 import math
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -106,8 +107,9 @@ class Generation:
         Farkas pricing finds the columns that replace them or proves that there are none.
         """
         master = self._master
-        if run.exact and self._guess.any() and (outcome := self._in_boxes(run)):
-            return outcome
+        with suppress(Unbounded):  # A box may hold no feasible duals.
+            if run.exact and self._guess.any() and (outcome := self._in_boxes(run)):
+                return outcome
         for raises in range(_PENALTY_RAISES + 1):
             master.set_objective(penalty := self._penalty * 10**raises)
             try:

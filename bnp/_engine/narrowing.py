@@ -44,13 +44,23 @@ class Narrowing:
             and not any(lazy for _, lazy in (*problem._separators, *problem._rules))
         )
         self._too_wide: dict[int, float] = {}
+        self._duals: Duals | None = None
+        self._value = -math.inf
         self.is_possible = bool(self._fixers or self._can_list)
+
+    def observe(self, converged: bool) -> None:
+        """Keep the master's duals, if no column has a negative reduced cost under them.
+
+        Solving the same LP again may give other duals, for which that is not proved.
+        """
+        master, usable = self._master, converged and self.is_possible
+        self._duals = Duals(master, master.duals) if usable else None
+        self._value = master.value if usable else -math.inf
 
     @property
     def gap(self) -> float:
         """The most that a column of a better solution can have as its reduced cost."""
-        value = self._master.value
-        return max(0.0, self._monitor.cutoff - value) + 100 * slack(value)
+        return max(0.0, self._monitor.cutoff - self._value) + 100 * slack(self._value)
 
     def fixings(self) -> list[Forbid]:
         """Return what may be forbidden below the master's node, whose LP has converged."""
@@ -97,7 +107,8 @@ class Narrowing:
 
     def _batch(self, subproblem: Subproblem) -> Batch:
         """Boxes are no business of pricers. Leaving out a penalty, or granting a bonus, is safe."""
-        batch = self._pricing.batch(subproblem, Duals(self._master, self._master.duals))
+        assert self._duals is not None
+        batch = self._pricing.batch(subproblem, self._duals)
         bonus = np.zeros(subproblem.blocks)
         for box, price in batch.charges:
             if isinstance(box, InBox):

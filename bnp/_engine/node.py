@@ -79,7 +79,7 @@ class NodeSolver:
         self._cuts = Cuts(master, plugins)
         self._branching = StrongBranching(master, generation, monitor)
         self._diving = Diving(master, generation, self._cuts, plugins, incumbent, monitor)
-        self._diving_work, self._is_converged = 0.0, False
+        self._diving_work = 0.0
         self._next_restricted_master = 1
         self._pending: tuple[OpenNode, list[Candidate], Basis] | None = None
         incumbent.on_columns = generation.remember
@@ -123,7 +123,7 @@ class NodeSolver:
         self._pending = node, candidates, basis
         self._run_heuristics(node, view, basis)
         on_round(node.bound)
-        if self._is_converged and self._is_open(node) and not monitor.options.root_only:
+        if self._is_open(node) and not monitor.options.root_only:
             return not self._narrowing.settles(_MANY_COLUMNS) and not self._is_pruned(node)
         return not self._is_pruned(node)
 
@@ -183,7 +183,7 @@ class NodeSolver:
             run.to_convergence = first and monitor.options.root_only
             run.may_settle = not (self._narrowing.is_possible and monitor.value < math.inf)
             outcome = self.generation.run(run)
-            self._is_converged = outcome is Outcome.CONVERGED
+            self._narrowing.observe(converged=outcome is Outcome.CONVERGED)
             met = abs(master.value - run.bound) <= slack(master.value) and not master.infeasibility
             if first and (met or outcome is Outcome.CONVERGED):
                 monitor.root_lp = master.value
@@ -197,7 +197,7 @@ class NodeSolver:
 
             if outcome is Outcome.CONVERGED and len(self.program.master):
                 node.fixings = (*inherited, Fixing.of(master))  # The root's and the latest.
-            if outcome is Outcome.CONVERGED and not self._narrow(node):
+            if not self._narrow(node):
                 return None
             view = self.plugins.node(master.point(), node.depth, master.domain)
             if not self.program.problem._separators:
@@ -219,7 +219,7 @@ class NodeSolver:
     def _narrow(self, node: OpenNode) -> bool:
         """Use the gap whenever it has shrunk enough. Tell whether the node is still open."""
         narrowing, master = self._narrowing, self.master
-        if narrowing.is_possible and narrowing.gap < _NARROWING_PROGRESS * node.narrowed_at:
+        if narrowing.gap < _NARROWING_PROGRESS * node.narrowed_at:
             node.narrowed_at = narrowing.gap
             if fixings := narrowing.fixings():
                 node.decisions += tuple(fixings)

@@ -212,3 +212,12 @@ def test_the_same_seed_and_threads_give_the_same_run():
 def test_the_library_prints_nothing(capfd):
     Case.draw(7).problem().solve()
     assert capfd.readouterr() == ("", "")
+
+
+@pytest.mark.parametrize("size", [0.5, 1e3])
+def test_a_wild_guess_at_the_duals_changes_no_result(size):
+    for seed in range(20):
+        case = Case.draw(seed)
+        problem = case.problem()
+        problem.guess_duals(size * np.random.default_rng(seed).normal(size=len(case.lower)))
+        assert problem.solve().objective == pytest.approx(case.optimum(), abs=1e-6)
