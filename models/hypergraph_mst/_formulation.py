@@ -1,5 +1,6 @@
 """Warme's formulation by subtour elimination, and a compact twin by flow."""
 
+import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,6 +14,7 @@ from bnp.models.hypergraph_mst._windows import improved
 from bnp.separators import SpanningCutsets, Subtours
 
 _LARGE = 2_500
+_CUT_PATIENCE = 300
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
@@ -42,10 +44,20 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     problem.add_separator(tree_rows, lazy=True)
     problem.add_heuristic(greedy)
     if (tree := greedy.start(options.clock)) is not None:
-        large = graph.size > _LARGE and not options.root_only
-        problem.add_solution({edges: improved(instance, tree, solve, options) if large else tree})
-    result = problem.solve(options.replace(scip_lp=False, diving=False, cut_patience=300))
-    return result.map(lambda solution: {"edges": np.flatnonzero(solution[edges] > 0.5).tolist()})
+        if graph.size > _LARGE and not options.root_only:
+            tree = improved(instance, tree, solve, options)
+        problem.add_solution({edges: tree})
+    result = problem.solve(options.replace(scip_lp=False, diving=False, cut_patience=_CUT_PATIENCE))
+    chosen = result.map(lambda solution: solution[edges] > 0.5)
+    if (
+        tree is not None
+        and result.solution is None
+        and options.cutoff is None
+        and options.clock.expired
+    ):
+        # Once time is up, the engine cannot ask the lazy separator, and so takes no solution.
+        chosen = dataclasses.replace(chosen, solution=tree, objective=float(instance.costs @ tree))
+    return chosen.map(lambda own: {"edges": np.flatnonzero(own).tolist()})
 
 
 def _tree_sized(instance: Instance) -> tuple[bnp.Problem, bnp.Variables]:

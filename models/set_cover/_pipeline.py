@@ -51,7 +51,7 @@ class _Pipeline:
         self._steps: dict[str, dict[str, float]] = {}
         self._since = time.perf_counter()
         self._cover: Ints | None = None
-        self._bound, self._limit = 0.0, math.inf
+        self._bound, self._limit, self._is_lenient = 0.0, math.inf, False
         self._root_lp: float | None = None
 
     def run(self, fixing: Fixing, given: float) -> _Result:
@@ -81,6 +81,8 @@ class _Pipeline:
         if (value := float(self._instance.costs[cover].sum())) <= self._limit:
             self._cover = self._instance.columns[cover]
             self._limit = value * (1 - 1e-8) if (self._costs % 1).any() else value - 1
+            self._is_lenient = value * (1 - self._options.gap) < self._limit
+            self._limit = min(self._limit, value * (1 - self._options.gap))
         self._record("heuristic", self._instance)
 
     def _fix(self, fixing: Fixing, search: bool) -> None:
@@ -129,7 +131,9 @@ class _Pipeline:
             cover, value = np.array(result.solution["columns"], int), result.objective
         if status == "infeasible" and value is None:
             return result
-        if status in ("optimal", "infeasible"):
+        if status == "infeasible" and self._is_lenient and limit < math.inf:
+            status, bound = bnp.Status.GAP_LIMIT, max(self._bound, limit)
+        elif status in ("optimal", "infeasible"):
             status, bound = bnp.Status.OPTIMAL, value or 0.0
         solution = None if cover is None else {"columns": sorted(cover.tolist())}
         return bnp.Result(

@@ -53,6 +53,13 @@ def test_windows_improve_a_tree_and_keep_it_one(monkeypatch, tmp_path):
         assert hypergraph_mst.MODEL.run(instance).objective <= cost < instance.costs @ start
 
 
+def test_when_time_runs_out_the_first_tree_is_the_result(generated):
+    instance = generated(hypergraph_mst.MODEL, 0)
+    result = hypergraph_mst.MODEL.run(instance, time_limit=0)
+    assert result.status == "time_limit"
+    assert result.bound <= hypergraph_mst.MODEL.run(instance).objective <= result.objective
+
+
 def test_a_connected_hypergraph_may_have_no_tree():
     assert hypergraph_mst.solve(4, [[0, 1, 2], [1, 2, 3]], [1, 1]).status == "infeasible"
     assert "vertices 0 and 2" in hypergraph_mst.solve(3, [[0, 1]], [1]).message

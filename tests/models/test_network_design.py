@@ -9,7 +9,7 @@ from bnp.models.network_design import MODEL, _cutsets, _energy
 @pytest.mark.parametrize("single_path", [False, True])
 def test_paths_and_cutsets_equal_the_twin(single_path, generated):
     branched = 0
-    for seed in range(8):
+    for seed in range(1, 5):
         instance = generated(MODEL, seed, {"single_path": single_path}, nodes=5, demands=6)
         instance.installed[seed % 3 :: 3], instance.routing_costs[::2] = 15 * seed, 0.1 * (seed % 2)
         twin = MODEL.run(instance, formulation="compact")

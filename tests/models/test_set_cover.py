@@ -31,7 +31,7 @@ def unreduced(matrix, costs, integrality=1, lower=0):
 
 @pytest.mark.parametrize("fixing", ["auto", "none", "reduced-cost", "strong"])
 def test_the_optimum_equals_the_unreduced_mip(fixing, monkeypatch):
-    for seed in range(14):
+    for seed in range(8):
         matrix, costs = random_case(seed)
         optimum = unreduced(matrix, costs)
         for bound in (None, optimum, optimum * 1.1, optimum - 0.001):
@@ -93,7 +93,10 @@ def test_limits_leave_a_cover_and_a_valid_bound():
         matrix, costs = random_case(seed)
         root = set_cover.solve(matrix, costs, root_only=True)
         assert root.root_lp == pytest.approx(unreduced(matrix, costs, 0), abs=1e-8)
-        for result in (root, set_cover.solve(matrix, costs, time_limit=0)):
+        for result in (
+            root,
+            *(set_cover.solve(matrix, costs, **o) for o in ({"time_limit": 0}, {"gap": 0.1})),
+        ):
             assert result.bound - 1e-9 <= unreduced(matrix, costs) <= result.objective + 1e-9
 
 

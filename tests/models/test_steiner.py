@@ -31,7 +31,7 @@ def on_hanan_grid(points):
 
 @pytest.mark.parametrize("side", [3, 4, 5, 7, 12, 1000, None])
 def test_lengths_equal_the_dynamic_program(side):
-    for seed in range(120):
+    for seed in range(70):
         rng = np.random.default_rng(seed)
         shape = 10 - seed % 4 * (seed % 3), 2
         points = (

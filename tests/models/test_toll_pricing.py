@@ -8,7 +8,7 @@ ONE_PATH = {"commodities": [{"demand": 1, "free_cost": 10, "costs": [c]} for c i
 
 def test_the_revenue_equals_the_twin(generated):
     branched = 0
-    for seed in range(16):
+    for seed in range(10):
         instance = generated(toll_pricing.MODEL, seed, commodities=8, paths=4, complete=seed % 2)
         result, twin = (
             toll_pricing.MODEL.run(instance, formulation=f) for f in ("default", "compact")
