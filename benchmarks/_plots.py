@@ -124,9 +124,7 @@ def _svg(
         steps = (
             "".join(f"H{across(x)}V{down(y)}" for x, y in points) + extend * f"H{across(max(xs))}"
         )
-        path, dashes = (
-            f"M{across(points[0][0])} {down(points[0][1])}{steps}",
-            dashed * ' stroke-dasharray="5 4"',
-        )
+        path = f"M{across(points[0][0])} {down(points[0][1])}{steps}"
+        dashes = dashed * ' stroke-dasharray="5 4"'
         parts.append(f'<path class="curve" stroke="{color}"{dashes} d="{path}"/>')
     return f'<svg viewBox="0 0 {_WIDTH} {_HEIGHT}" role="img">{"".join(parts)}</svg>'

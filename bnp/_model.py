@@ -98,11 +98,9 @@ class Model:
 
     def _verified(self, instance: Any, result: Result[Any]) -> Result[Any]:
         """Report the verifier's value. A decoded solution may beat an incumbent, never a bound."""
-        value, claimed, bound = (
-            self.verify(instance, result.solution),
-            result.objective,
-            result.bound,
-        )
+        value = self.verify(instance, result.solution)
+        claimed = result.objective
+        bound = result.bound
         assert claimed is not None
         sign = -1 if self.maximizes(instance) else 1
         if sign * value > sign * claimed and not agree(value, claimed):

@@ -219,10 +219,8 @@ class Problem:
             table(other, nonnegative)[:, :-1] = (other.lower >= 0).all(axis=0)
         for row in self._constraints:
             sign = -1 if (row._values < 0).all() else 1
-            values, (lower, upper) = (
-                sign * row._values,
-                sorted((sign * row.lower, sign * row.upper)),
-            )
+            values = sign * row._values
+            (lower, upper) = sorted((sign * row.lower, sign * row.upper))
             if (values > 0).all() and nonnegative[row._indices].all():
                 block, variable = np.divmod(row._indices - subproblem._offset, size + 1)
                 own = (block >= 0) & (block < table_shape(subproblem)[0]) & (variable < size)

@@ -113,10 +113,8 @@ class Subproblem:
         self, blocks: ArrayLike, variables: ArrayLike, weights: ArrayLike = 1.0
     ) -> Expression:
         """Return the weighted sum over pairs: ``variables[i]`` of ``blocks[i]``."""
-        rows, columns = (
-            self._positions[0][np.asarray(blocks)],
-            self._positions[1][np.asarray(variables)],
-        )
+        rows = self._positions[0][np.asarray(blocks)]
+        columns = self._positions[1][np.asarray(variables)]
         return _weighted(self._owner, self._offset + rows * (self.size + 1) + columns, weights)
 
     def count(self, blocks: Any = slice(None)) -> Expression:

@@ -162,10 +162,8 @@ def _branch_and_bound(
         for position in range(counts[depth]):
             candidates[depth + 1, kept] = own[position]
             kept += not adjacent[vertex, own[position]]
-        counts[depth + 1], covered[depth + 1], totals[depth + 1] = (
-            kept,
-            -1,
-            totals[depth] + gains[vertex],
-        )
+        counts[depth + 1] = kept
+        covered[depth + 1] = -1
+        totals[depth + 1] = totals[depth] + gains[vertex]
         depth += 1
     return True

@@ -174,9 +174,7 @@ def _search(
             taken[item] = take
             for other in range(conflicts.shape[1] if take else 0):
                 blocked[other] += conflicts[item, other]
-            rooms[item + 1], totals[item + 1] = (
-                room - take * sizes[item],
-                total + take * gains[item],
-            )
+            rooms[item + 1] = room - take * sizes[item]
+            totals[item + 1] = total + take * gains[item]
             item += 1
     return best

@@ -79,10 +79,8 @@ class MipPricer:
 
     def __call__(self, request: Request) -> Priced:
         model, x = self._model, self._variables
-        lower, upper = (
-            np.maximum(request.lower, self.ranges[0]),
-            np.minimum(request.upper, self.ranges[1]),
-        )
+        lower = np.maximum(request.lower, self.ranges[0])
+        upper = np.minimum(request.upper, self.ranges[1])
         if (lower > upper).any():
             return Priced(bound=np.inf)
         self._set_bounds(lower, upper)

@@ -52,10 +52,8 @@ class ShortestPaths:
     def price_all(self, batch: Batch) -> Priced:
         """Return the cheapest path of each block, where it is below the threshold."""
         costs, blocks = np.where(batch.upper > 0, batch.costs, np.inf), np.flatnonzero(batch.active)
-        paths, lengths = (
-            np.empty((len(costs), self._graph.size), np.int64),
-            np.zeros(len(costs), int),
-        )
+        paths = np.empty((len(costs), self._graph.size), np.int64)
+        lengths = np.zeros(len(costs), int)
         values = np.full(len(costs), np.inf)
 
         def run(own: Ints) -> None:
@@ -114,11 +112,9 @@ def _cheapest_walks(
     for block in blocks:
         if is_set(stop):
             return
-        source, sink, hops = (
-            commodities.sources[block],
-            commodities.sinks[block],
-            commodities.hops[block],
-        )
+        source = commodities.sources[block]
+        sink = commodities.sinks[block]
+        hops = commodities.hops[block]
         own, negative = costs[block], False
         for cost in own:
             negative |= cost < -_NOISE
@@ -128,11 +124,9 @@ def _cheapest_walks(
             value, walk = shortest_path(graph, own, source, sink)
         if (negative and not len(order)) or len(walk) > hops:
             value, walk = cheapest_walk(graph, own, source, sink, hops)
-        visited, values[block], lengths[block] = (
-            np.zeros(len(paths[block]), np.bool_),
-            value,
-            len(walk),
-        )
+        visited = np.zeros(len(paths[block]), np.bool_)
+        values[block] = value
+        lengths[block] = len(walk)
         for position, arc in enumerate(walk):
             if visited[graph.heads[arc]]:
                 lengths[block] = -1

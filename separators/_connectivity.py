@@ -65,10 +65,8 @@ class VertexCuts:
 
     def __call__(self, values: Floats, root: int) -> Iterator[tuple[int, Ints]]:
         """Yield vertices, each with a separator from `root` that has less value than it does."""
-        capacities, demands = (
-            np.append(values, self._links),
-            np.append(values, np.zeros(self._size)),
-        )
+        capacities = np.append(values, self._links)
+        demands = np.append(values, np.zeros(self._size))
         demands[root] = 0
         return rooted_cuts(self._network, capacities, root + self._size, demands)
 

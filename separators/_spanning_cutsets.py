@@ -44,10 +44,8 @@ def thin_cuts(graph: Hypergraph, values: Floats, exact: bool = True) -> Iterator
         own = entries.repeat(rest.edge_sizes)
         arcs = np.c_[np.r_[entries, ends, own + count], np.r_[entries + count, own, ends]]
         network = FlowNetwork.of(size + 2 * count, arcs)
-        capacities, covered = (
-            np.append(values[used], np.full(2 * len(own), np.inf)),
-            np.zeros(size, bool),
-        )
+        capacities = np.append(values[used], np.full(2 * len(own), np.inf))
+        covered = np.zeros(size, bool)
         for vertex in range(1, size):
             residual = residuals(capacities)
             if not covered[vertex] and augment(network, residual, vertex, 0, 1.0) < 1 - _VIOLATION:

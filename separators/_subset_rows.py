@@ -98,10 +98,8 @@ class SubsetRows:
         starts, items = self._visits([column for column, _ in used])
         places = np.full((self._visits.size + 1, len(used)), -1)
         places[items, np.arange(len(used)).repeat(np.diff(starts))] = np.arange(len(items))
-        holds, weights = (
-            (places[:-1] >= 0) & self._eligible[:, None],
-            np.array([w for _, w in used]),
-        )
+        holds = (places[:-1] >= 0) & self._eligible[:, None]
+        weights = np.array([w for _, w in used])
         found, counts = sorted(_violated_triples(holds, weights)), Counter[int]()
         for _, *triple in found:
             if counts.total() < 3 * self._per_round and max(counts[i] for i in triple) < _PER_ITEM:

@@ -25,10 +25,8 @@ def integral_cycles(support: Support) -> list[Ints]:
             vertex, first = queue[first], first + 1
             tree[vertex] = root
             for edge in incident[starts[vertex] : starts[vertex + 1]]:
-                own, fresh = (
-                    members[edge_starts[edge] : edge_starts[edge + 1]],
-                    support.edges[edge] > _WHOLE,
-                )
+                own = members[edge_starts[edge] : edge_starts[edge + 1]]
+                fresh = support.edges[edge] > _WHOLE
                 for other in own:
                     fresh &= other == vertex or tree[other] < 0
                 in_forest[edge] |= fresh

@@ -96,10 +96,8 @@ class StrongBranching:
             if rounds:
                 run = Run(exact=False, rounds=rounds, centre=basis.duals)
                 self._generation.run(run)
-                trial.estimates[child], trial.bounds[child] = (
-                    max(master.value, run.bound),
-                    run.bound,
-                )
+                trial.estimates[child] = max(master.value, run.bound)
+                trial.bounds[child] = run.bound
                 continue
             status = master.solve(cutoff=self._monitor.value)
             trial.estimates[child] = math.inf if status is LPStatus.INFEASIBLE else master.value

@@ -70,10 +70,8 @@ def parse_table(text: str) -> list[Line]:
     counts = {mark: sum(mark in line for line in sample) for mark in "\t;,"}
     mark = next((m for m, count in counts.items() if 2 * count >= len(sample) and count), " ")
     text = re.sub(r"^sep=.\n", "\n", text if mark != " " else text.replace("\t", " "))
-    reader, rows = (
-        csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=False),
-        [],
-    )
+    reader = csv.reader(io.StringIO(text), delimiter=mark, skipinitialspace=True, strict=False)
+    rows = []
     try:
         for row in reader:
             cells = [cell.strip() for cell in row]

@@ -91,10 +91,8 @@ def _vrplib(content: list[Line]) -> dict[str, Any]:
             )
         elif sections:
             list(sections.values())[-1].append(line)
-    size, kind = (
-        specifications.pop("DIMENSION", 0),
-        specifications.get("EDGE_WEIGHT_TYPE", "EUC_2D"),
-    )
+    size = specifications.pop("DIMENSION", 0)
+    kind = specifications.get("EDGE_WEIGHT_TYPE", "EUC_2D")
     if size not in range(2, MAX_CUSTOMERS + 2) or kind not in ("EUC_2D", "EXPLICIT"):
         raise InputError(
             f"expected a DIMENSION from 2 to {MAX_CUSTOMERS + 1}, and EUC_2D or EXPLICIT distances"

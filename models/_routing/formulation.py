@@ -152,10 +152,8 @@ def compact(instance: Instance) -> bnp.Formulation:
             size, lower=lower, upper=upper
         )  # The depot's is at the return.
         for tail, head in np.argwhere(other).tolist():
-            before, slack = (
-                values[tail] if tail else lower[0],
-                upper[tail] + amounts[tail, head] - lower[head],
-            )
+            before = values[tail] if tail else lower[0]
+            slack = upper[tail] + amounts[tail, head] - lower[head]
             problem.add_constraint(
                 values[head] + max(slack, 0) * (1 - used[tail, head])
                 >= before + float(amounts[tail, head])

@@ -198,12 +198,10 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
     distances, durations, windows, shares, _ = data
     stops, lengths, loads, _, earliest, latest, route_of = plan
     waiting = np.flatnonzero(route_of[1:] < 0) + 1
-    keys, kind, missing, used = (
-        np.random.random(len(waiting)),
-        np.random.randint(6),
-        0,
-        int(np.count_nonzero(lengths)),
-    )
+    keys = np.random.random(len(waiting))
+    kind = np.random.randint(6)
+    missing = 0
+    used = int(np.count_nonzero(lengths))
     for position, customer in enumerate(waiting):
         orders = (
             -shares[customer],
@@ -243,11 +241,9 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
             for place in range(lengths[chosen] + 1, at - 1, -1):
                 stops[chosen, place + 1] = stops[chosen, place]
             used += lengths[chosen] == 0
-            stops[chosen, at], lengths[chosen], touched[chosen] = (
-                customer,
-                lengths[chosen] + 1,
-                True,
-            )
+            stops[chosen, at] = customer
+            lengths[chosen] = lengths[chosen] + 1
+            touched[chosen] = True
             _refresh(data, plan, chosen)
     return missing + max(0, least - used)
 

@@ -122,10 +122,8 @@ def _tabu_search(
     """Recolour conflicting vertices (Hertz and de Werra); tell whether none is left."""
     np.random.seed(seed)
     starts, neighbours = graph
-    around, tabu = (
-        np.zeros((len(colors), palette), np.int32),
-        np.zeros((len(colors), palette), np.int32),
-    )
+    around = np.zeros((len(colors), palette), np.int32)
+    tabu = np.zeros((len(colors), palette), np.int32)
     conflicts = 0
     for vertex in range(len(colors)):
         for other in neighbours[starts[vertex] : starts[vertex + 1]]:

@@ -62,10 +62,8 @@ def _search(
             count += 1
         own, bound, vertex = margins[depth], totals[depth], 0
         for other in range(size):
-            bound, vertex = (
-                bound + min(own[other], 0.0),
-                other if own[other] < own[vertex] else vertex,
-            )
+            bound = bound + min(own[other], 0.0)
+            vertex = other if own[other] < own[vertex] else vertex
         if bound >= limit:
             depth -= 1
             continue

@@ -60,10 +60,8 @@ def anneal(
     for district in range(count):
         centres[district] = _centre(sums[district], members[district, : sizes[district]])
 
-    temperature, cooling = (
-        temperatures[0],
-        (temperatures[1] / temperatures[0]) ** (_ADJUST_EVERY / steps),
-    )
+    temperature = temperatures[0]
+    cooling = (temperatures[1] / temperatures[0]) ** (_ADJUST_EVERY / steps)
     prices, best = np.full((count, windows), 3 * temperature), np.inf
     marks, queue = np.full(size, -1), np.full(size, 0)
     for step in range(steps):

@@ -82,11 +82,9 @@ def _dominating(instance: Instance, cost: float) -> tuple[bnp.Problem, bnp.Varia
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the twin: one vertex of the cycle sends a unit to each other."""
-    graph, edges, (problem, on_cycle) = (
-        instance.graph,
-        instance.graph.edges,
-        _dominating(instance, 1),
-    )
+    graph = instance.graph
+    edges = instance.graph.edges
+    (problem, on_cycle) = _dominating(instance, 1)
     used, start = (
         problem.add_variables(n, upper=1, integer=True) for n in (len(edges), graph.size)
     )

@@ -27,10 +27,8 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         )
 
     problem, edges = _tree_sized(instance)
-    subtours, cutsets = (
-        Subtours(graph, edges, spanning=True),
-        SpanningCutsets(graph, edges, exact=False),
-    )
+    subtours = Subtours(graph, edges, spanning=True)
+    cutsets = SpanningCutsets(graph, edges, exact=False)
 
     def tree_rows(node: bnp.Node) -> Iterator[bnp.Constraint]:
         yield from (edges[pair] <= 1 for pair in pairs[node[edges][pairs].sum(axis=1) > 1 + 1e-6])

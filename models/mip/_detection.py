@@ -29,10 +29,8 @@ def detect(instance: Instance, deadline: Deadline) -> list[Ints]:
             score = _score(labels[: len(rows)], labels[len(rows) :], unit[rows], unit[master])
             if score > best_score:
                 order = np.argsort(labels[: len(rows)], kind="stable")
-                best_score, best = (
-                    score,
-                    np.split(rows[order], 1 + np.flatnonzero(np.diff(labels[order]))),
-                )
+                best_score = score
+                best = np.split(rows[order], 1 + np.flatnonzero(np.diff(labels[order])))
     return best
 
 

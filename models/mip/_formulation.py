@@ -58,10 +58,8 @@ class _Reformulation:
 
         # Each variable's array (-1 for the master's, -2 if a copy stands in), block and place.
         self._homes = np.full((3, width), -2)
-        self._homes[0, self._outside], self._homes[2, self._outside] = (
-            -1,
-            np.arange(len(self._outside)),
-        )
+        self._homes[0, self._outside] = -1
+        self._homes[2, self._outside] = np.arange(len(self._outside))
         self._families: list[tuple[bnp.Subproblem, list[Block]]] = []
         knapsacks: dict[int, list[Block]] = {}
         for block in self.blocks:

@@ -25,10 +25,8 @@ def verify(instance: Instance, solution: Any) -> float:
     ).any():
         name = instance.names[bad.argmax()]
         raise VerificationError(f"{name!r} is {values[bad][0]:g}: fractional, or out of its bounds")
-    activity, slack = (
-        instance.matrix @ values,
-        _TOLERANCE * (1 + abs(instance.matrix) @ np.abs(values) / 100),
-    )
+    activity = instance.matrix @ values
+    slack = _TOLERANCE * (1 + abs(instance.matrix) @ np.abs(values) / 100)
     if (
         bad := (activity < instance.row_lower - slack) | (activity > instance.row_upper + slack)
     ).any():

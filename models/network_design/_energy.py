@@ -142,10 +142,8 @@ class _Separation:
         instance, factor = self._instance, self._energy.compression
         shares, problem = instance.amounts / self._energy.capacity, bnp.Problem()
         side = problem.add_variables(len(instance.labels), upper=1, integer=True)
-        cut, parted = (
-            problem.add_variables(len(instance.links), costs=node[self._links]),
-            problem.add_variables(len(shares)),
-        )
+        cut = problem.add_variables(len(instance.links), costs=node[self._links])
+        parted = problem.add_variables(len(shares))
         for link, (u, v) in enumerate(instance.links.tolist()):
             problem.add_constraints(cut[link] >= sign * (side[u] - side[v]) for sign in (1, -1))
         for own, pair in enumerate(instance.pairs):

@@ -65,16 +65,12 @@ class Instance:
     ) -> None:
         if single_path and energy:
             raise InputError("the energy-aware variant has no single-path form")
-        self.network, self.labels, self.single_path, self.energy = (
-            network,
-            list(network),
-            single_path,
-            energy,
-        )
-        position, edges = (
-            {label: i for i, label in enumerate(network)},
-            list(network.edges(data=True)),
-        )
+        self.network = network
+        self.labels = list(network)
+        self.single_path = single_path
+        self.energy = energy
+        position = {label: i for i, label in enumerate(network)}
+        edges = list(network.edges(data=True))
         self.names = [str(data.get("name", f"{u}-{v}")) for u, v, data in edges]
         if len(set(self.names)) < len(edges):
             raise InputError(f"two links are called {Counter(self.names).most_common(1)[0][0]!r}")

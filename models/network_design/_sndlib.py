@@ -26,10 +26,8 @@ def read(
     compressor_cost: Annotated[float, "Of a compressor that is on."] = Energy.compressor_cost,
 ) -> Instance:
     """Read a network. Setup costs, hop limits and admissible paths are not part of this model."""
-    energy, divisor = (
-        Energy(capacity, compression, link_cost, compressor_cost),
-        number(divide_demands, "--divide-demands", least=1e-15),
-    )
+    energy = Energy(capacity, compression, link_cost, compressor_cost)
+    divisor = number(divide_demands, "--divide-demands", least=1e-15)
     if energy != Energy() and not energy_aware:
         raise InputError("capacity, compression and their costs need --energy-aware")
     with naming(path):

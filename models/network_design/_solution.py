@@ -71,10 +71,8 @@ def _modular(
         counts[own] = listed
     routed: dict[tuple[int, ...], list[float]] = defaultdict(list)
     for route in solution["routes"]:
-        ends, amount = (
-            (position_of(route["from"], nodes), position_of(route["to"], nodes)),
-            route["amount"].number(0),
-        )
+        ends = (position_of(route["from"], nodes), position_of(route["to"], nodes))
+        amount = route["amount"].number(0)
         here = ends[0]
         for link in (position_of(name, links) for name in route["links"]):
             here = instance.links[link].sum() - here if here in instance.links[link] else -1

@@ -67,11 +67,9 @@ def _anneal(graph: Digraph, data: _Data, uses: Bools, steps: int, seed: int, sto
     """Each step clears the users of a random arc and a few others. A yard's limit has a penalty."""
     np.random.seed(seed)
     train_costs, handling, loads, limits, most_trains, pairs, hops = data
-    (count, arcs), tails, penalty = (
-        uses.shape,
-        graph.tails,
-        10 * (train_costs.max() + handling.max()),
-    )
+    (count, arcs) = uses.shape
+    tails = graph.tails
+    penalty = 10 * (train_costs.max() + handling.max())
     best, best_cost, cost, prices = uses.copy(), np.inf, np.inf, np.zeros(arcs)
     filled, trains, formed = np.zeros(limits.shape), np.zeros(arcs), np.zeros(len(most_trains))
     paths, placed = [np.flatnonzero(uses[own]) for own in range(count)], np.zeros(count, np.bool_)

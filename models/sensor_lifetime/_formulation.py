@@ -52,10 +52,8 @@ class _FlowPricer:
         active = problem.add_variables(
             size, costs=request.costs, lower=request.costs <= 0, upper=1, integer=True
         )
-        flow, handed = (
-            problem.add_variables(len(tails)),
-            problem.add_variables(instance.sees.shape, upper=instance.sees),
-        )
+        flow = problem.add_variables(len(tails))
+        handed = problem.add_variables(instance.sees.shape, upper=instance.sees)
         for target, watchers in enumerate(instance.sees):
             problem.add_constraint(handed[target, watchers] == 1)
             problem.add_constraints(

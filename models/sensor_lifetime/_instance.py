@@ -67,10 +67,8 @@ def generate(
     radio_radius: Annotated[float, "In the same field."] = 125,
 ) -> str:
     """Return uniform points, drawn again until a cover exists."""
-    counts, rng = (
-        {"sensors": sensors, "targets": targets, "bases": bases},
-        np.random.default_rng(seed),
-    )
+    counts = {"sensors": sensors, "targets": targets, "bases": bases}
+    rng = np.random.default_rng(seed)
     if not all(1 <= count <= MAX_ITEMS for count in counts.values()):
         raise InputError(f"expected 1 to {MAX_ITEMS} sensors, targets and bases")
     for _ in range(1 + 200_000 // (sensors + targets) // (1 + sensors // 100)):

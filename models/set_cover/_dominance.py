@@ -41,11 +41,9 @@ def _survivors(sets: Lists, holders: Lists, costs: Floats, stop: Flag) -> Bools:
     for member in range(len(bits)):
         for position in range(holders.starts[member], holders.starts[member + 1]):
             bits[member, holders.members[position] >> 6] |= 1 << (holders.members[position] & 63)
-    alive, places, common = (
-        np.full(count, True),
-        np.empty(words, np.int64),
-        np.empty(words, np.int64),
-    )
+    alive = np.full(count, True)
+    places = np.empty(words, np.int64)
+    common = np.empty(words, np.int64)
     for own in range(count):
         first, last = sets.starts[own], sets.starts[own + 1]
         if is_set(stop):

@@ -22,10 +22,8 @@ def read(path: Path) -> Instance:
             for _ in range(height)
         ]
         tokens.finish(f"the {height} rows")
-        columns, starts = (
-            np.concatenate([np.empty(0, int), *rows]) - 1,
-            np.cumsum([0, *map(len, rows)]),
-        )
+        columns = np.concatenate([np.empty(0, int), *rows]) - 1
+        starts = np.cumsum([0, *map(len, rows)])
         return Instance(csr_array((np.ones(len(columns)), columns, starts), (height, width)), costs)
 
 

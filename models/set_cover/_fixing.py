@@ -131,14 +131,10 @@ def probe_columns(
 
     It gives up once the recent LPs have fixed fewer than `least_yield` columns each.
     """
-    open_columns, sizes = (
-        relaxation.alive & (relaxation.values < 1 - 1e-9),
-        np.diff(instance.by_column.starts),
-    )
-    column, left = (
-        int(np.where(open_columns, relaxation.reduced, -np.inf).argmax()) if len(sizes) else 0,
-        [],
-    )
+    open_columns = relaxation.alive & (relaxation.values < 1 - 1e-9)
+    sizes = np.diff(instance.by_column.starts)
+    column = int(np.where(open_columns, relaxation.reduced, -np.inf).argmax()) if len(sizes) else 0
+    left = []
     while open_columns.any() and not deadline.expired:
         relaxation.solve(column)
         open_columns &= relaxation.alive

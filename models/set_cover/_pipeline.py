@@ -93,10 +93,8 @@ class _Pipeline:
                 return
             if strong and search and self._instance.matrix.nnz > _WORTH_SEARCHING:
                 self._search()
-            before, relaxation = (
-                self._instance,
-                Relaxation(self._instance, self._limit, clock, cascade=True),
-            )
+            before = self._instance
+            relaxation = Relaxation(self._instance, self._limit, clock, cascade=True)
             relaxation.solve()
             if strong:
                 probe_columns(before, relaxation, clock, _LEAST_YIELD if auto else 0)

@@ -27,10 +27,8 @@ def generate(
         raise InputError("expected 1 to 20000 sites, and 0.001 <= least <= greatest radius <= 10")
     rng = np.random.default_rng(seed)
     vertices = rng.random((max(4, round(0.03 * sites)), 2)).round(6)
-    centres, radii = (
-        rng.random((sites, 2)).round(6),
-        rng.uniform(least_radius, greatest_radius, sites),
-    )
+    centres = rng.random((sites, 2)).round(6)
+    radii = rng.uniform(least_radius, greatest_radius, sites)
     weights = (rng.uniform(0.5, 1.5, sites) * radii**2).round(9)
     network = {"vertices": vertices.tolist(), "edges": _edges(vertices)}
 

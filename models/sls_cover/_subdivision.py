@@ -51,10 +51,8 @@ def subdivide(instance: Instance) -> tuple[csr_array, list[Piece]]:
     rows, pieces = [np.empty(0, int)], []
     for edge in range(len(instance.edges)):
         sites, starts, ends = stretches(instance, edge)
-        lefts, rights = (
-            np.unique(np.append(0, ends[ends < 1])),
-            np.unique(np.append(starts[starts > 0], 1)),
-        )
+        lefts = np.unique(np.append(0, ends[ends < 1]))
+        rights = np.unique(np.append(starts[starts > 0], 1))
         following = rights.searchsorted(lefts, side="right")
         last = np.append(following[1:] != following[:-1], True)
         lefts, rights = lefts[last], rights[following[last]]

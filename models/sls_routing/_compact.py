@@ -13,10 +13,8 @@ from bnp.pricers import shortest_path
 def compact(instance: Instance) -> bnp.Formulation:
     """Return (4) for whole vehicles, or (1) with at most one arc of a slot into each node."""
     graph, commodities, slots = instance.graph, Commodities(instance), instance.max_paths
-    shape, costs = (
-        (len(commodities), len(instance.costs)),
-        instance.costs * (not instance.least_budget),
-    )
+    shape = (len(commodities), len(instance.costs))
+    costs = instance.costs * (not instance.least_budget)
     problem = bnp.Problem()
     sites = problem.add_variables(
         len(instance.covers), costs=instance.least_budget, upper=1, integer=True
@@ -34,11 +32,9 @@ def compact(instance: Instance) -> bnp.Formulation:
     for own, (source, sink) in enumerate(zip(commodities.sources, commodities.sinks, strict=True)):
         problem.add_constraints(route[own, arc] <= cover for arc, cover in covering.items())
         for node in range(graph.size):
-            out, into, supply = (
-                graph.out_of(node),
-                backwards.out_of(node),
-                int(node == source) - int(node == sink),
-            )
+            out = graph.out_of(node)
+            into = backwards.out_of(node)
+            supply = int(node == source) - int(node == sink)
             problem.add_constraint(route[own, out] - route[own, into] == supply)
             if slots:
                 problem.add_constraint(flow[own, out] - flow[own, into] == supply * carried[own])

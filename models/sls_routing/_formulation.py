@@ -21,10 +21,8 @@ _DETOUR = 0.3
 
 def all_sites_open(instance: Instance, commodities: Commodities) -> bnp.Formulation:
     """Return the relaxation without a budget. Its first constraints are the arcs' capacities."""
-    problem, pricer = (
-        bnp.Problem(),
-        ShortestPaths(instance.graph, commodities.sources, commodities.sinks),
-    )
+    problem = bnp.Problem()
+    pricer = ShortestPaths(instance.graph, commodities.sources, commodities.sinks)
     paths = problem.add_subproblem(
         pricer,
         blocks=len(commodities),

@@ -81,12 +81,10 @@ def spanning_tree(points: Ints) -> Ints:
 @kernel
 def _line_up(edges: Ints, lengths: Ints) -> tuple[Ints, Ints]:
     size = len(edges) + 1
-    parent, last, following, joint = (
-        np.arange(size),
-        np.arange(size),
-        np.full(size, -1),
-        np.full(size, 0),
-    )
+    parent = np.arange(size)
+    last = np.arange(size)
+    following = np.full(size, -1)
+    joint = np.full(size, 0)
     for edge in range(len(edges)):  # A cluster's representative is the first of its run.
         one, other = find(parent, edges[edge, 0]), find(parent, edges[edge, 1])
         following[last[one]], joint[last[one]] = other, lengths[edge]

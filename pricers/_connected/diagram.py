@@ -215,9 +215,7 @@ def _joining_weight(masks: Ints, apart: Floats) -> float:
                             nearest, shortest = component, apart[first, second]
                         outer, second = outer >> 1, second + 1
                     inner, first = inner >> 1, first + 1
-        longest, joined, reach = (
-            max(longest, shortest),
-            joined | 1 << nearest,
-            reach | masks[nearest],
-        )
+        longest = max(longest, shortest)
+        joined = joined | 1 << nearest
+        reach = reach | masks[nearest]
     return longest

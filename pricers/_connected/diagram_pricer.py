@@ -139,10 +139,8 @@ def price_blocks(
             work.bounds[block] = np.inf
             continue
 
-        best, threshold = (
-            Best(work.found[block], work.values[block : block + 1]),
-            work.values[block],
-        )
+        best = Best(work.found[block], work.values[block : block + 1])
+        threshold = work.values[block]
         best.cost[0] = start = min(threshold, dearest)
         bound -= margin + rounding_error(diagram, bound)
         margin += rounding_error(diagram, start)

@@ -100,11 +100,9 @@ def _tree_diagram(graph: Adjacency, lengths: Floats, upper: Bools, root: int) ->
                 top += 1
 
     vertices, starts = np.empty(count, np.int64), np.empty(count + 1, np.int64)
-    level, low, high = (
-        np.empty(count + 2, np.int32),
-        np.empty(count + 2, np.int32),
-        np.empty(count + 2, np.int32),
-    )
+    level = np.empty(count + 2, np.int32)
+    low = np.empty(count + 2, np.int32)
+    high = np.empty(count + 2, np.int32)
     level[DEAD] = level[ACCEPT] = -1
     starts[count] = count + 2
     for position in range(count):

@@ -92,10 +92,8 @@ def fill(
     """
     counts, size = labels.counts, len(way.starts) - 1
     counts[way.first], labels.costs[way.first, 0], labels.least[way.first, 0] = 1, 0.0, 0.0
-    labels.values[way.first, 0], labels.bits[way.first, 0] = (
-        way.lower[way.first],
-        memory.flips[way.first],
-    )
+    labels.values[way.first, 0] = way.lower[way.first]
+    labels.bits[way.first, 0] = memory.flips[way.first]
     cursors, total = np.full(len(way.arcs), 0), 0
     final = bucket_of(
         min(limits[1], way.origin + way.width * way.buckets), way.origin, way.width, way.buckets
@@ -167,10 +165,8 @@ def _pull(
                     if rules[own]
                     else value + amounts[place, own]
                 )
-                fits, values[spare, new, own] = (
-                    fits and value <= upper[head, own],
-                    max(value, lower[head, own]),
-                )
+                fits = fits and value <= upper[head, own]
+                values[spare, new, own] = max(value, lower[head, own])
             if not fits:
                 continue
             mark = 0
@@ -260,10 +256,8 @@ def _is_dominated(
             if word >= words:
                 extra = theirs & ~ours
                 while extra and room >= 0:
-                    room, extra = (
-                        room - prices[64 * word + trailing_zeros(extra)],
-                        extra & (extra - 1),
-                    )
+                    room = room - prices[64 * word + trailing_zeros(extra)]
+                    extra = extra & (extra - 1)
             elif theirs & ~ours or (dominance == EQUAL_SETS and theirs != ours):
                 room = -1.0
             word += 1

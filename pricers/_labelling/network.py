@@ -118,11 +118,9 @@ class Network:
             first := int(main.argmax()),
             *(own for own in range(len(resources)) if own != first),
         ]
-        self.amounts, self.rules, self.lower = (
-            amounts[:, order],
-            rules[order],
-            lower[vertices][:, order],
-        )
+        self.amounts = amounts[:, order]
+        self.rules = rules[order]
+        self.lower = lower[vertices][:, order]
         self.upper = (upper + _ROUNDING * (np.abs(upper) + np.abs(amounts).max(axis=0, initial=0)))[
             vertices
         ][:, order]
@@ -159,10 +157,8 @@ class Network:
         if extra is not None:  # It starts so low that it never waits.
             amounts, rules = np.column_stack((amounts, extra[arcs])), np.append(rules, 0)
             floor = np.where(np.arange(self.size) == self.source, 0, -np.inf)
-            lower, upper = (
-                np.column_stack((lower, floor)),
-                np.column_stack((upper, np.full(self.size, np.inf))),
-            )
+            lower = np.column_stack((lower, floor))
+            upper = np.column_stack((upper, np.full(self.size, np.inf)))
         return Direction(
             heads.searchsorted(np.arange(self.size + 1)),
             arcs,

@@ -45,10 +45,8 @@ class Relaxation:
         width = 64 * ((len(charges) + 63) // 64)
         roles, prices = np.zeros((size, width), np.int64), np.zeros(64 * words + width)
         for bit, (row, price) in enumerate(charges):
-            roles[: len(row.roles) - 1, bit], prices[64 * words + bit] = (
-                row.roles[:-1][:size],
-                price,
-            )
+            roles[: len(row.roles) - 1, bit] = row.roles[:-1][:size]
+            prices[64 * words + bit] = price
         roles[self._network.source] = 0  # It does not count as a visit.
         keeps, flips = (
             np.packbits(roles >= least, axis=1, bitorder="little").view(np.int64)
@@ -101,8 +99,6 @@ def _faults(
                 value = max(value, lower[heads[arc], own])
                 faults[path] = own if own and not value <= upper[heads[arc], own] else faults[path]
         for arc in arcs[starts[path] : starts[path + 1]]:
-            faults[path], seen[heads[arc]] = (
-                CYCLE if seen[heads[arc]] == path else faults[path],
-                path,
-            )
+            faults[path] = CYCLE if seen[heads[arc]] == path else faults[path]
+            seen[heads[arc]] = path
     return faults

@@ -61,10 +61,8 @@ class Search:
         """
         relaxation = self._relaxation
         while True:
-            memory, ways = (
-                relaxation.memory(task.charges, dominance),
-                self._ways(task, relaxation.active | (dominance != SUBSETS)),
-            )
+            memory = relaxation.memory(task.charges, dominance)
+            ways = self._ways(task, relaxation.active | (dominance != SUBSETS))
             both = dominance == SUBSETS and not ways[0].rules.any()
             middle = self._middle if both else np.inf
             forward, backward = self._halves(task, ways, memory, self._bounds(ways, both), middle)

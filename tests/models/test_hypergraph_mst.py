@@ -32,10 +32,8 @@ def test_the_optimum_equals_brute_force(formulation, cases):
         result = hypergraph_mst.solve(size, edges, costs, pairs, formulation=formulation)
         assert result.objective == brute_force(size, edges, costs, pairs)
         assert result.status == ("infeasible" if result.objective is None else "optimal")
-        infeasible, branched = (
-            infeasible + (result.objective is None),
-            branched + (result.nodes > 1),
-        )
+        infeasible = infeasible + (result.objective is None)
+        branched = branched + (result.nodes > 1)
     assert infeasible
     assert branched or formulation == "compact"
 

@@ -12,11 +12,9 @@ from tests.graphs import subsets
 def test_lazy_cutsets_connect_the_pairs_at_least_cost(grouped):
     for seed in range(30):
         rng = np.random.default_rng(seed)
-        arcs, costs, pairs = (
-            rng.integers(5, size=(18 if grouped else 10, 2)),
-            rng.random(10),
-            [(0, 1), (0, 2)],
-        )
+        arcs = rng.integers(5, size=(18 if grouped else 10, 2))
+        costs = rng.random(10)
+        pairs = [(0, 1), (0, 2)]
         # The arcs of one variable leave one vertex, so that its cuts are exact.
         opens = (
             [np.flatnonzero(arcs[:, 0] == v % 5)[v // 5 :: 2] for v in range(10)]
