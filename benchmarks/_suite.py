@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from bnp import InputError, catalog
+from bnp._parameters import check_options, parameters
 from bnp.benchmarks._peers import PEERS
 from bnp.benchmarks._references import Reference, References
 from bnp.io import Json, naming, read_text
@@ -91,7 +92,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
         return group[key] if key in group else suite.get(key, default)
 
     model = (group if "model" in group else suite)["model"].label()
-    readers = catalog.parameters((loaded := catalog.load(model)).read)
+    readers = parameters((loaded := catalog.load(model)).read)
     paths = {key for key, parameter in readers.items() if parameter.kind == Path | None}
     source = suite.get("source", "").label()
     references = References.read(
@@ -106,7 +107,7 @@ def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | Non
             peer, own_limit = options.pop("peer", None), options.pop("time_limit", None)
             if peer not in (None, *PEERS):
                 raise InputError(f"the peer of {configuration!r} is not one of {', '.join(PEERS)}")
-            catalog.check_options(loaded, options)
+            check_options(options, loaded.read, loaded.solve)
             for key in paths & options.keys():
                 options[key] = str(_find(options[key], folders, source)[0].resolve())
             limit = Json(time_limit or own_limit or setting("time_limit", 60).value, "time_limit")

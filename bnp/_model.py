@@ -1,19 +1,22 @@
 """How a model presents itself to the command line and to benchmarks."""
 
 import dataclasses
+import inspect
 import math
+import typing
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 from bnp import _state
 from bnp._deadline import Deadline
 from bnp._digest import digest
 from bnp._errors import InputError, VerificationError
 from bnp._options import Options
+from bnp._parameters import check_kinds, kinds_of
 from bnp._point import Point
 from bnp._problem import Problem
-from bnp._result import Result
+from bnp._result import Result, Status
 from bnp.kernels import is_set
 
 
@@ -82,8 +85,9 @@ class Model:
             offered = "'default' or 'compact'" if self.compact else "'default' for this model"
             raise InputError(f"the formulation is {offered}, not {formulation!r}")
         common = {key: keywords.pop(key) for key in Options.__dataclass_fields__.keys() & keywords}
+        self._check_own(keywords, formulation)
         if any(isinstance(common.get(key), _state.PATHS) for key in ("save", "start", "known")):
-            common.setdefault("identity", digest([self.summary, instance]))
+            common.setdefault("identity", digest(instance))
             _open_files(common)
         is_set(Deadline().flag)  # The first kernel starts Numba, which is no part of the solve.
         with Options(**common).started() as options:
@@ -91,10 +95,38 @@ class Model:
                 result = self.compact(instance).solve(options)
             else:
                 result = self.solve(instance, options, **keywords)
-            seconds = options.clock.elapsed
+            result = dataclasses.replace(result, seconds=options.clock.elapsed)
         if result.objective is None:
-            return dataclasses.replace(result, seconds=seconds)
-        return dataclasses.replace(self._verified(instance, result), seconds=seconds)
+            return result
+        return self._within_cutoff(instance, self._verified(instance, result), options.cutoff)
+
+    def _check_own(self, keywords: Mapping[str, Any], formulation: str) -> None:
+        """Refuse what would be ignored, such as a misspelt name or choice."""
+        declared = inspect.signature(self.solve).parameters
+        takes_any = any(own.kind is own.VAR_KEYWORD for own in declared.values())
+        choices = kinds_of(self.solve) if keywords else {}
+        for key, value in keywords.items():
+            if key not in declared and not takes_any:
+                names = [*list(declared)[2:], *Options.__dataclass_fields__]
+                raise InputError(
+                    f"there is no option {key!r}; there are {', '.join(sorted(names))}"
+                )
+            if typing.get_origin(choices.get(key)) is Literal:
+                check_kinds({key: value}, choices)
+            if formulation == "compact" and key in declared and value != declared[key].default:
+                raise InputError(f"the option {key!r} does not apply to the compact formulation")
+
+    def _within_cutoff(
+        self, instance: Any, result: Result[Any], cutoff: float | None
+    ) -> Result[Any]:
+        """A model may find its solution outside the engine, where no cutoff applies."""
+        sign, value = -1 if self.maximizes(instance) else 1, result.objective
+        if cutoff is None or value is None or sign * value < sign * cutoff:
+            return result
+        result = dataclasses.replace(result, solution=None, objective=None)
+        if result.bound is not None and sign * result.bound >= sign * cutoff:
+            return dataclasses.replace(result, status=Status.INFEASIBLE, bound=None)
+        return result
 
     def _verified(self, instance: Any, result: Result[Any]) -> Result[Any]:
         """Report the verifier's value. A decoded solution may beat an incumbent, never a bound."""

@@ -16,8 +16,8 @@ from bnp._options import Options
 from bnp._point import BranchingRule, Heuristic, Point, Proposal, Separator
 from bnp._pricing import BatchPricer, Pricer
 from bnp._result import Result
-from bnp._text import write_atomically
 from bnp._variables import Subproblem, Variables, table, table_shape
+from bnp._writing import write_atomically
 from bnp.kernels import Floats
 
 _Pricers = Pricer | BatchPricer | Sequence[Pricer | BatchPricer]

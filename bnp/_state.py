@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from bnp._errors import InputError
-from bnp._text import naming, write_atomically
+from bnp._messages import naming
+from bnp._writing import write_atomically
 from bnp.io import read_json
 
 FORMAT = 1

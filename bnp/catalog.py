@@ -1,45 +1,23 @@
 """The installed models by name, and their runs as the records that result files hold."""
 
-import functools
 import inspect
 import math
 import os
 import platform
-import types
-import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from importlib import metadata
 from pathlib import Path
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Any
 
 from bnp._errors import InputError, VerificationError
 from bnp._model import Model, agree
-from bnp._options import Options
+from bnp._parameters import fits, parameters
 from bnp._result import Result, Status
 from bnp.io import Json
 
-__all__ = [
-    "Parameter",
-    "check_options",
-    "load",
-    "names",
-    "parameters",
-    "read",
-    "record",
-    "verify",
-    "versions",
-]
+__all__ = ["load", "names", "read", "record", "verify"]
 
 RESULT_FORMAT = 1
-_NOT_DATA = "listener", "cancel", "deadline", "scip_setup", "identity", "known", "save", "start"
-
-
-class Parameter(NamedTuple):
-    """An option of a model's function; `default` is ``inspect.Parameter.empty`` if it has none."""
-
-    kind: Any
-    default: Any
-    help: str
 
 
 def names() -> list[str]:
@@ -57,41 +35,13 @@ def load(name: str) -> Model:
     return model
 
 
-def parameters(function: Callable[..., Any]) -> dict[str, Parameter]:
-    """Return the keyword-only parameters that are annotated with a help text."""
-    hints = typing.get_type_hints(function, include_extras=True)
-    return {
-        name: Parameter(hint.__origin__, parameter.default, hint.__metadata__[0])
-        for name, parameter in inspect.signature(function).parameters.items()
-        if parameter.kind is parameter.KEYWORD_ONLY
-        and typing.get_origin(hint := hints.get(name, Any)) is Annotated
-    }
-
-
-@functools.cache
-def _common_kinds() -> dict[str, Any]:
-    kinds = typing.get_type_hints(Options) | {"formulation": Literal["default", "compact"]}
-    return {key: kind for key, kind in kinds.items() if key not in _NOT_DATA}
-
-
-def check_options(model: Model, options: Mapping[str, Any]) -> None:
-    """Raise unless `model`, or the engine, takes each of `options`."""
-    kinds = dict(_common_kinds())
-    kinds |= {key: p.kind for key, p in (parameters(model.read) | parameters(model.solve)).items()}
-    for key, value in options.items():
-        if key not in kinds:
-            raise InputError(f"the model has no option {key!r}; it has {', '.join(sorted(kinds))}")
-        if not _fits(value, kinds[key]):
-            raise InputError(f"the option {key!r} cannot be {value!r}")
-
-
 def read(
     model: Model, path: str | os.PathLike[str], options: Mapping[str, Any]
 ) -> tuple[Any, dict[str, Any]]:
     """Read an instance with those `options` that are the reader's; return it and the others."""
     own = parameters(model.read)
     for name, parameter in own.items():
-        if not _fits(value := options.get(name, parameter.default), parameter.kind):
+        if not fits(value := options.get(name, parameter.default), parameter.kind):
             fault = "is missing" if value is inspect.Parameter.empty else f"cannot be {value!r}"
             raise InputError(f"the option {name!r} {fault}")
     instance = model.read(Path(path), **{name: options[name] for name in own if name in options})
@@ -157,15 +107,3 @@ def _plain(value: Any) -> Any:
 
 def _unplain(value: Any) -> Any:
     return float(value) if value in ("inf", "-inf") else value
-
-
-def _fits(value: Any, kind: Any) -> bool:
-    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
-    if origin in (types.UnionType, typing.Union):
-        return any(_fits(value, argument) for argument in arguments)
-    if origin is Literal:
-        return value in arguments
-    if origin is list:
-        return isinstance(value, list) and all(_fits(item, arguments[0]) for item in value)
-    accepted: Any = {float: int | float, Path: str | Path}.get(kind, origin or kind)
-    return isinstance(value, accepted)

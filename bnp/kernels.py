@@ -1,4 +1,7 @@
-"""What the author of a Numba kernel needs: the decorator, array types and the stop flag."""
+"""What the author of a Numba kernel needs: the decorator, array types and the stop flag.
+
+Numba cannot tell the type of an empty list, so kernels write ``[example][:0]`` for one.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

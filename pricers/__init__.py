@@ -9,7 +9,8 @@ from bnp.pricers._labelling.network import Resource
 from bnp.pricers._labelling.pricer import ResourcePaths
 from bnp.pricers._labelling.standalone import resource_constrained_path
 from bnp.pricers._mip import MipPricer
-from bnp.pricers._paths import ShortestPaths, cheapest_walk, distances_from, shortest_path
+from bnp.pricers._paths import ShortestPaths
+from bnp.pricers._walks import cheapest_walk, distances_from, shortest_path
 
 __all__ = [
     "ConnectedSets",

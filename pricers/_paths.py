@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from bnp import Batch, Column, Deadline, Forbid, Priced
 from bnp.graph import Digraph
 from bnp.kernels import Flag, Floats, Ints, is_set, kernel
+from bnp.pricers._walks import acyclic_path, cheapest_walk, shortest_path
 
 _NOISE = 1e-9
 
@@ -119,7 +120,7 @@ def _cheapest_walks(
         for cost in own:
             negative |= cost < -_NOISE
         if len(order):
-            value, walk = _acyclic(graph, order, own, source, sink)
+            value, walk = acyclic_path(graph, order, own, source, sink)
         elif not negative:
             value, walk = shortest_path(graph, own, source, sink)
         if (negative and not len(order)) or len(walk) > hops:
@@ -131,95 +132,3 @@ def _cheapest_walks(
             if visited[graph.heads[arc]]:
                 lengths[block] = -1
             paths[block, position], visited[graph.heads[arc]] = arc, True
-
-
-@kernel
-def shortest_path(graph: Digraph, costs: Floats, source: int, sink: int) -> tuple[float, Ints]:
-    """Return the cost and the arcs of a cheapest path, for costs from 0 up (Dijkstra).
-
-    An arc of infinite cost is closed, and the cost is infinite if there is no path.
-    """
-    distance, via = _dijkstra(graph, costs, source, sink)
-    return distance[sink], _back_from(sink, via, graph.tails)
-
-
-@kernel
-def distances_from(graph: Digraph, costs: Floats, source: int) -> Floats:
-    """Return the distance of each vertex, for costs as in `shortest_path`."""
-    return _dijkstra(graph, costs, source, len(graph.starts))[0]
-
-
-@kernel
-def _dijkstra(graph: Digraph, costs: Floats, source: int, sink: int) -> tuple[Floats, Ints]:
-    starts, leaving, _, heads = graph
-    distance, via = np.full(len(starts) - 1, np.inf), np.full(len(starts) - 1, -1)
-    heap, distance[source] = [(0.0, source)], 0.0
-    while heap:
-        reached, vertex = heapq.heappop(heap)
-        if vertex == sink:
-            break
-        if reached == distance[vertex]:
-            for position in range(starts[vertex], starts[vertex + 1]):
-                arc = leaving[position]
-                further = reached + max(costs[arc], 0.0)
-                if further < distance[heads[arc]]:
-                    distance[heads[arc]], via[heads[arc]] = further, arc
-                    heapq.heappush(heap, (further, heads[arc]))
-    return distance, via
-
-
-@kernel
-def _acyclic(
-    graph: Digraph, order: Ints, costs: Floats, source: int, sink: int
-) -> tuple[float, Ints]:
-    starts, leaving, tails, heads = graph
-    distance, via = np.full(len(starts) - 1, np.inf), np.full(len(starts) - 1, -1)
-    distance[source] = 0.0
-    for vertex in order:
-        for position in range(starts[vertex], starts[vertex + 1]):
-            arc = leaving[position]
-            if distance[vertex] + costs[arc] < distance[heads[arc]]:
-                distance[heads[arc]], via[heads[arc]] = distance[vertex] + costs[arc], arc
-    return distance[sink], _back_from(sink, via, tails)
-
-
-@kernel
-def _back_from(vertex: int, via: Ints, tails: Ints) -> Ints:
-    path, first = np.empty(len(via), np.int64), len(via)
-    while via[vertex] >= 0:
-        first -= 1
-        path[first], vertex = via[vertex], tails[via[vertex]]
-    return path[first:]
-
-
-@kernel
-def cheapest_walk(
-    graph: Digraph, costs: Floats, source: int, sink: int, hops: int
-) -> tuple[float, Ints]:
-    """Return the cheapest walk of at most `hops` arcs that meets its ends only at its ends.
-
-    This is Bellman and Ford's method. With costs from 0 up the walk is a simple path.
-    """
-    starts, _, tails, heads = graph
-    distance, via = np.full(len(starts) - 1, np.inf), np.empty((hops, len(starts) - 1), np.int32)
-    distance[source], rounds, changed = 0.0, 0, True
-    while changed and rounds < hops:
-        before, changed = distance.copy(), False
-        via[rounds] = -1
-        for arc in range(len(costs)):
-            tail, head = tails[arc], heads[arc]
-            further = before[tail] + costs[arc]
-            if (
-                further < distance[head] - 1e-12
-                and tail != sink
-                and head != source
-                and head != tail
-            ):
-                distance[head], via[rounds, head], changed = further, arc, True
-        rounds += 1
-    path, first, vertex = np.empty(rounds, np.int64), rounds, sink
-    for level in range(rounds - 1, -1, -1):
-        if via[level, vertex] >= 0:
-            first -= 1
-            path[first], vertex = via[level, vertex], tails[via[level, vertex]]
-    return distance[sink], path[first:]

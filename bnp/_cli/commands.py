@@ -10,10 +10,10 @@ from typing import Annotated, Any, Literal
 import typer
 
 import bnp
-from bnp import catalog
+from bnp import _parameters, catalog
 from bnp._cli import figure
 from bnp._cli.display import progress_display, say, summary
-from bnp.catalog import Parameter
+from bnp._parameters import Parameter
 from bnp.io import naming, write_atomically
 
 _COMMON = {
@@ -79,7 +79,7 @@ def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
         if result.status is bnp.Status.INTERRUPTED:
             raise typer.Exit(130)
 
-    own = catalog.parameters(model.read) | catalog.parameters(model.solve)
+    own = _parameters.parameters(model.read) | _parameters.parameters(model.solve)
     file = Annotated[Path, typer.Argument(help="The instance.", show_default=False)]
     return _with_options(solve, {"file": file}, own | _COMMON | outputs)
 
@@ -95,7 +95,7 @@ def generate_command(name: str, model: bnp.Model) -> Callable[..., None] | None:
         write_atomically(output, generator(seed, **options))
 
     output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.")]
-    options = catalog.parameters(generator) | {"seed": _COMMON["seed"]}
+    options = _parameters.parameters(generator) | {"seed": _COMMON["seed"]}
     return _with_options(generate, {"output": output}, options)
 
 
@@ -104,16 +104,16 @@ def _with_options(
 ) -> Callable[..., None]:
     """Give `command` the signature from which Typer makes its arguments and options."""
     keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [
+    declared = [
         inspect.Parameter(name, keyword, annotation=kind) for name, kind in required.items()
     ]
     for name, (kind, default, text) in options.items():
         flag = f"--{name.replace('_', '-')}"
         flag += f"/--no-{flag[2:]}" if default is True else ""
         annotation = Annotated[kind, typer.Option(flag, help=text)]  # type: ignore[valid-type]
-        parameters.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
-    command.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    command.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        declared.append(inspect.Parameter(name, keyword, default=default, annotation=annotation))
+    command.__signature__ = inspect.Signature(declared)  # type: ignore[attr-defined]
+    command.__annotations__ = {parameter.name: parameter.annotation for parameter in declared}
     return command
 
 

@@ -9,16 +9,12 @@ from typing import Any
 from numba.core import event
 
 import bnp
+from bnp._messages import printable
 
 _HEADER = (
     f"{'seconds':>8} {'nodes':>7} {'open':>6} {'columns':>8} {'best':>14} {'bound':>14} {'gap':>8}"
 )
 _COMPILING = "Compiling kernels. This happens once, and takes up to half a minute."
-
-
-def printable(text: str) -> str:
-    """Escape what a terminal would obey."""
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
 def say(message: str) -> None:

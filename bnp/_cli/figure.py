@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import bnp
-from bnp._cli.display import printable
+from bnp._messages import printable
 from bnp.io import write_atomically
 
 _FORMATS = (".png", ".svg", ".pdf", ".jpg", ".jpeg")

@@ -7,9 +7,6 @@ assets of diving methods".
 import math
 from typing import NamedTuple
 
-import numpy as np
-
-from bnp._decisions import Bound, Forbid
 from bnp._engine.cuts import Cuts
 from bnp._engine.domain import Domain
 from bnp._engine.generation import Generation, Outcome, Run
@@ -17,14 +14,10 @@ from bnp._engine.incumbent import Incumbent
 from bnp._engine.integrality import generic_candidates, is_integral
 from bnp._engine.master import Basis, Master
 from bnp._engine.monitor import Monitor
+from bnp._engine.packing import Packing
 from bnp._engine.plugins import Plugins
-from bnp._engine.program import Entry
-from bnp._engine.vectors import Vectors
 from bnp._point import Point
-from bnp._pricing import is_supported
 from bnp._tolerances import INTEGRALITY
-from bnp._variables import table
-from bnp.kernels import Floats, Ints
 
 _DISCREPANCIES = 2
 _SHORTEST_JUMP = 2
@@ -58,7 +51,7 @@ class Diving:
     ) -> None:
         self._master, self._generation, self._cuts = master, generation, cuts
         self._plugins, self._incumbent, self._monitor = plugins, incumbent, monitor
-        self._packing = _Packing(master)
+        self._packing = Packing(master)
 
     def dive(self, bound: float, budget: float, patience: float) -> None:
         """Dive from the master's optimum.
@@ -159,37 +152,3 @@ class Diving:
         if (candidate.key, step.depth) in step.tabu:
             child = (child + 1) % len(candidate.children)
         return (candidate.key, step.depth), step.domain.child(candidate.children[child])
-
-
-class _Packing:
-    """Finds what fixed columns leave for others in the rows that everything only fills up."""
-
-    def __init__(self, master: Master) -> None:
-        self._program = program = master.program
-        matrix = program.matrix
-        owners = np.repeat(np.arange(len(matrix)), np.diff(matrix.starts))
-        original = program.position[matrix.indices] < 0
-        fills = original & (matrix.values > 0) & ~program.signed[matrix.indices]
-        packing = (np.bincount(owners, ~fills, len(matrix)) == 0) & np.isfinite(program.sides[1])
-        # 1 where the pricer can be told to leave a variable out, 2 where it takes any bound.
-        self._support = np.zeros(program.size)
-        for subproblem in program.subproblems:
-            pricer, support = subproblem.pricers[-1], table(subproblem, self._support)
-            if subproblem.integer_columns:
-                support[:, :-1] = is_supported(pricer, Forbid) + is_supported(pricer, Bound)
-                support[:, :-1] *= subproblem.integer
-                support[:, -1] = 1
-        usable = packing[owners] & (self._support[matrix.indices] > 0)
-        self._terms = owners[usable], matrix.indices[usable], matrix.values[usable]
-
-    def caps(self, fixed: dict[Entry, float]) -> tuple[Ints, Floats]:
-        """Return variables, and the most that a further column can have of each."""
-        program, (rows, variables, coefficients) = self._program, self._terms
-        values = np.zeros(program.size)
-        Vectors([entry.vector for entry in fixed]).add_to(
-            values, np.array([*fixed.values()], float)
-        )
-        room = (program.sides[1] - program.matrix.dot(values)).clip(0)
-        caps = np.floor(room[rows] / coefficients + INTEGRALITY)
-        telling = (caps == 0) | (self._support[variables] == 2)
-        return variables[telling], caps[telling]

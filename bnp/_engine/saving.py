@@ -34,7 +34,8 @@ class Saving:
         program, matrix = self._program, self._program.matrix
         ranges = [(s.name, s.lower, s.upper) for s in program.subproblems]
         rows = matrix.starts, matrix.indices, matrix.values, program.sides
-        return digest([program.costs, program.integer, program.lower, program.upper, ranges, rows])
+        costs = program.problem.sense, program.costs / program.objective.factor + 0.0
+        return digest([costs, program.integer, program.lower, program.upper, ranges, rows])
 
     def read(self, path: _state.File) -> tuple[list[tuple[Subproblem, Column]], list[Proposal]]:
         """Return the saved columns, and the saved solution if there is one."""

@@ -3,11 +3,16 @@
 Readers raise `bnp.InputError` with the place and the cause; `naming` adds the file.
 """
 
-from bnp._text import naming, number, numbers, read_text, write_atomically
-from bnp.io._graphs import attribute, coordinates, graphml_text, is_graph_file, read_graph
-from bnp.io._json import Json, read_json
-from bnp.io._lines import Line, csv_text, lines, parse_table, read_table
+from bnp._messages import naming
+from bnp._numbers import integer, number, numbers
+from bnp._text import read_text
+from bnp._writing import write_atomically
+from bnp.io._attributes import attribute, coordinates
+from bnp.io._graphs import graphml_text, read_graph
+from bnp.io._json import Json, parse_json, read_json
+from bnp.io._lines import Line, lines
 from bnp.io._mip import read_mip
+from bnp.io._tables import csv_text, parse_table
 from bnp.io._tokens import Tokens
 
 __all__ = [
@@ -18,16 +23,16 @@ __all__ = [
     "coordinates",
     "csv_text",
     "graphml_text",
-    "is_graph_file",
+    "integer",
     "lines",
     "naming",
     "number",
     "numbers",
+    "parse_json",
     "parse_table",
     "read_graph",
     "read_json",
     "read_mip",
-    "read_table",
     "read_text",
     "write_atomically",
 ]

@@ -5,7 +5,7 @@ from typing import Any
 import networkx as nx
 
 from bnp._errors import InputError
-from bnp._text import shown
+from bnp._messages import shown
 
 
 class GraphBuilder:

@@ -5,9 +5,11 @@ import re
 from typing import Any
 
 from bnp._errors import InputError
-from bnp._text import naming, shown
+from bnp._messages import naming, shown
+from bnp._text import read_text
 from bnp.io._builder import GraphBuilder
-from bnp.io._lines import Line, parse_table, read_table
+from bnp.io._lines import Line
+from bnp.io._tables import parse_table
 
 _ENDS = (
     ("source", "target"),
@@ -45,7 +47,7 @@ def parse_tables(text: str, nodes: str | os.PathLike[str] | None, builder: Graph
             builder.add_node(label, {}, "")
     else:
         with naming(nodes):
-            for row, (label,), data in _records(read_table(nodes), _IDS):
+            for row, (label,), data in _records(parse_table(read_text(nodes)), _IDS):
                 builder.add_node(label, data, f"line {row.line}")
     for row, (source, target), data in edges:
         builder.add_edge(source, target, data, f"line {row.line}")

@@ -4,7 +4,7 @@ from typing import Any
 from xml.parsers import expat
 
 from bnp._errors import InputError
-from bnp._text import shown
+from bnp._messages import shown
 from bnp.io._builder import GraphBuilder
 
 _MAX_DEPTH = 100

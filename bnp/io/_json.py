@@ -8,7 +8,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from bnp._errors import InputError
-from bnp._text import naming, number, read_text, shown
+from bnp._messages import naming, shown
+from bnp._numbers import integer, number
+from bnp._text import read_text
 
 _REQUIRED: Any = object()
 
@@ -58,10 +60,7 @@ class Json:
 
     def integer(self, least: float = 0) -> int:
         """Return a whole number."""
-        value = self.number(least)
-        if not value.is_integer():
-            raise InputError(f"{self._name} is {value:g}, not a whole number")
-        return int(value)
+        return integer(self.value, self._name, least=least)
 
     def position(self, size: int, of: str) -> int:
         """Return a position in a list of `size` things, which are called `of`."""
@@ -83,7 +82,7 @@ def read_json(path: str | os.PathLike[str]) -> Json:
 
 
 def parse_json(text: str) -> Json:
-    """Parse a JSON document."""
+    """Do `read_json` on a file's text."""
     try:
         return Json(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:

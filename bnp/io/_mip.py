@@ -13,8 +13,9 @@ from typing import Any
 import pyscipopt
 
 from bnp._errors import InputError
+from bnp._messages import naming
 from bnp._native import status
-from bnp._text import naming, read_text
+from bnp._text import read_text
 from bnp.io._mps import plain_mps
 
 _LP_START = re.compile(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", re.I | re.M)

@@ -1,7 +1,7 @@
 """Checks an MPS file before SCIP sees it, whose reader skips some faults and crashes on others."""
 
 from bnp._errors import InputError
-from bnp._text import shown
+from bnp._messages import shown
 from bnp.io._lines import Line
 
 _SECTIONS = "NAME", "OBJSENSE", "ROWS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"

@@ -7,7 +7,8 @@ import re
 import numpy as np
 
 from bnp._errors import InputError
-from bnp._text import MAX_MAGNITUDE, number, shown
+from bnp._messages import shown
+from bnp._numbers import MAX_MAGNITUDE, integer, number
 from bnp.kernels import Floats, Ints
 
 _STARTS_WITH_NUMBER = re.compile(
@@ -58,11 +59,8 @@ class Tokens:
 
     def integer(self, what: str, least: float = 0, most: float = math.inf) -> int:
         """Return the next word as a whole number."""
-        value = self.number(what, least)
-        if not value.is_integer() or value > most:
-            fault = f"above {most:g}" if value > most else "not a whole number"
-            raise InputError(f"line {self._line_of(self._next - 1)}: {what} is {value:g}, {fault}")
-        return int(value)
+        place = f"line {self.line}: {what}"
+        return integer(self.word(what), place, least=least, most=most)
 
     def count(self, what: str, words_each: int = 1, least: int = 0) -> int:
         """Return a declared count, after checking that the file is long enough for it."""

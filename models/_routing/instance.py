@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp import InputError
-from bnp.io import Json, number, numbers
+from bnp.io import integer, number, numbers
 from bnp.kernels import Floats
 from bnp.models._geometry import euclidean
 
@@ -59,8 +59,8 @@ class Instance:
             raise InputError("there are neither points nor distances")
         self.windows = None if windows is None else numbers(windows, "windows", (size, 2))
         self.service = numbers(service, "service", (size,), least=0) * (np.arange(size) > 0)
-        self.vehicles = None if vehicles is None else Json(vehicles, "--vehicles").integer(1)
-        self.fleet = size - 1 if fleet is None else Json(fleet, "the fleet").integer()
+        self.vehicles = None if vehicles is None else integer(vehicles, "--vehicles", least=1)
+        self.fleet = size - 1 if fleet is None else integer(fleet, "the fleet")
 
     @property
     def durations(self) -> Floats:

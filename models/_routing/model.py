@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import bnp
-from bnp.models._routing import files, formulation, solution
+from bnp.models._routing import compact, export, formulation, plot, verify
 from bnp.models._routing.instance import Instance
 
 
@@ -15,9 +15,9 @@ def routing_model(
         summary=summary,
         read=read,
         solve=formulation.solve,
-        verify=solution.verify,
-        compact=formulation.compact,
+        verify=verify.verify,
+        compact=compact.compact,
         generate=generate,
-        plot=solution.plot,
-        exports={"sol": files.sol_text},
+        plot=plot.plot,
+        exports={"sol": export.sol_text},
     )

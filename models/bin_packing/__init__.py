@@ -5,18 +5,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import bnp
-from bnp.models.bin_packing import _formulation, _instance, _plot, _verify
+from bnp.models.bin_packing import _formulation, _generator, _plot, _reader, _verify
 from bnp.models.bin_packing._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Pack items, with or without demands, into the fewest bins.",
-    read=_instance.read,
+    read=_reader.read,
     solve=_formulation.solve,
     verify=_verify.verify,
     compact=_formulation.compact,
-    generate=_instance.generate,
+    generate=_generator.generate,
     plot=_plot.plot,
 )
 

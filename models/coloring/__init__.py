@@ -6,7 +6,7 @@ import networkx as nx
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.coloring import _compact, _formulation, _instance, _solution
+from bnp.models.coloring import _compact, _formulation, _generator, _instance, _verify
 from bnp.models.coloring._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -15,9 +15,9 @@ MODEL = bnp.Model(
     summary="Colour a graph with the fewest colours, once or several times per vertex.",
     read=_instance.read,
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_compact.compact,
-    generate=_instance.generate,
+    generate=_generator.generate,
 )
 
 

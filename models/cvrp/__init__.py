@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 import bnp
 from bnp.models._entry import run
-from bnp.models._routing import files, model
+from bnp.models._routing import generator, model, reader
 from bnp.models._routing.instance import Instance, Rounding
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -20,11 +20,11 @@ def _read(
     vehicles: Annotated[int | None, "Use exactly so many routes."] = None,
     rounding: Annotated[Rounding, "Of distances between places."] = "nearest",
 ) -> Instance:
-    return files.read(path, False, customers, vehicles, rounding)
+    return reader.read(path, False, customers, vehicles, rounding)
 
 
 def _generate(seed: int, *, customers: Annotated[int, "The number of customers."] = 25) -> str:
-    return files.random_text(seed, customers, timed=False)
+    return generator.random_text(seed, customers, timed=False)
 
 
 MODEL = model.routing_model(

@@ -6,7 +6,7 @@ import networkx as nx
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.districting import _formulation, _generator, _hess, _output, _reader, _verify
+from bnp.models.districting import _export, _formulation, _generator, _hess, _plot, _reader, _verify
 from bnp.models.districting._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -18,8 +18,8 @@ MODEL = bnp.Model(
     verify=_verify.verify,
     compact=_hess.hess,
     generate=_generator.generate,
-    plot=_output.plot,
-    exports={"csv": _output.assignment},
+    plot=_plot.plot,
+    exports={"csv": _export.assignment},
 )
 
 

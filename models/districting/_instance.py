@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp import InputError
-from bnp.graph import undirected
-from bnp.io import attribute, coordinates, numbers
+from bnp.graph import from_networkx
+from bnp.io import attribute, coordinates, integer, numbers
 from bnp.kernels import Floats
 
 Objective = Literal["distance", "inertia"]
@@ -61,7 +61,7 @@ class Instance:
         if objective not in ("distance", "inertia"):
             raise InputError(f"the objective is 'distance' or 'inertia', not {objective!r}")
         self.network, self.labels, self.objective = network, list(network), objective
-        self.districts = int(numbers(districts, "the number of districts", (), least=1, whole=True))
+        self.districts = integer(districts, "the number of districts", least=1)
         self.names = _weight_names(network, weight)
         nodes = network.nodes(data=True)
         self.weights = np.column_stack(
@@ -77,8 +77,7 @@ class Instance:
             self.distances = numbers(distances, "the matrix of distances", (size, size), least=0)
         inertia = objective == "inertia"
         self.costs = self.distances**2 * self.weights[:, 0] if inertia else self.distances
-        position = {label: index for index, label in enumerate(self.labels)}
-        self.graph = undirected(size, [(position[u], position[v]) for u, v in network.edges()])
+        self.graph = from_networkx(network)
 
 
 def _weight_names(network: nx.Graph, given: str | Sequence[str] | None) -> list[str]:

@@ -7,8 +7,9 @@ import networkx as nx
 import numpy as np
 
 from bnp import InputError
-from bnp.io import Tokens, is_graph_file, naming, read_graph, read_table, read_text
+from bnp.io import Tokens, naming, parse_table, read_graph, read_text
 from bnp.kernels import Floats
+from bnp.models._files import NodeTable
 from bnp.models.districting._instance import Instance, Objective
 
 
@@ -22,14 +23,11 @@ def read(
     weight: Annotated[list[str] | None, "A node attribute to balance; may be repeated."] = None,
     distances: Annotated[Path | None, "A CSV matrix, in the order of the nodes."] = None,
     objective: Annotated[Objective, "inertia: first weight times squared distance."] = "distance",
-    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
+    nodes: NodeTable = None,
 ) -> Instance:
     """Read an instance."""
     with naming(path):
-        text = read_text(path)
-        network = (
-            read_graph(path, nodes) if nodes or is_graph_file(text) else _territory(Tokens(text))
-        )
+        network = read_graph(path, nodes, otherwise=_territory)
         count = network.graph.get("districts") if districts is None else districts
         if count is None:
             raise InputError("give the number of districts with --districts")
@@ -43,9 +41,10 @@ def read(
         )
 
 
-def _territory(tokens: Tokens) -> nx.Graph:
+def _territory(text: str) -> nx.Graph:
     """The files' own tolerances are not read: in many the first has been edited by hand."""
-    network, size = nx.Graph(), tokens.count("the number of nodes", 4, least=1)
+    network, tokens = nx.Graph(), Tokens(text)
+    size = tokens.count("the number of nodes", 4, least=1)
     names = [f"w{position + 1}" for position in range(max(1, tokens.left_on_line() - 3))]
     for _ in range(size):
         line, width = tokens.line, tokens.left_on_line()
@@ -69,7 +68,7 @@ def _territory(tokens: Tokens) -> nx.Graph:
 def _matrix(path: Path, labels: list[str]) -> Floats:
     """Read a bare matrix, or one with the nodes' labels above and to the left, in any order."""
     with naming(path):
-        rows, size = read_table(path), len(labels)
+        rows, size = parse_table(read_text(path)), len(labels)
         rows = rows[next((i for i, row in enumerate(rows) if len(row.words) >= size), 0) :]
         labelled = len(rows) == size + 1 and sorted(rows[0].words[-size:]) == sorted(labels)
         if len(rows) - labelled != size:

@@ -6,7 +6,7 @@ import networkx as nx
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.dominating_cycle import _formulation, _instance, _solution
+from bnp.models.dominating_cycle import _formulation, _generator, _instance, _verify
 from bnp.models.dominating_cycle._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -15,9 +15,9 @@ MODEL = bnp.Model(
     summary="Find the shortest cycle that every vertex is on or next to.",
     read=_instance.read,
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_formulation.compact,
-    generate=_instance.generate,
+    generate=_generator.generate,
 )
 
 

@@ -1,14 +1,13 @@
-"""The instance, its reader and its generator."""
+"""The instance, and its reader."""
 
 from pathlib import Path
-from typing import Annotated
 
 import networkx as nx
-import numpy as np
 
-from bnp import InputError
 from bnp.graph import from_networkx
-from bnp.models._dimacs import dimacs_text, read_dimacs
+from bnp.io import read_graph
+from bnp.models._dimacs import parse_dimacs
+from bnp.models._files import NodeTable
 
 
 class Instance:
@@ -21,24 +20,7 @@ class Instance:
 def read(
     path: Path,
     *,
-    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
+    nodes: NodeTable = None,
 ) -> Instance:
-    """Read a DIMACS file."""
-    return Instance(read_dimacs(path, nodes))
-
-
-def generate(
-    seed: int,
-    *,
-    vertices: Annotated[int, "The number of vertices."] = 30,
-    density: Annotated[float, "The share of all pairs that are edges."] = 0.15,
-) -> str:
-    """Return a cycle through all vertices, with random edges up to the density."""
-    if not (3 <= vertices <= 2_000 and 0 <= density <= 1):
-        raise InputError("expected --vertices from 3 to 2000, and --density from 0 to 1")
-    rng = np.random.default_rng(seed)
-    graph = nx.cycle_graph(rng.permutation(vertices).tolist())
-    missing = sorted(map(sorted, nx.non_edges(graph)))
-    more = max(0, round(density * vertices * (vertices - 1) / 2) - vertices)
-    graph.add_edges_from(missing[position] for position in rng.permutation(len(missing))[:more])
-    return dimacs_text(graph)
+    """Read a DIMACS file, or any other graph file."""
+    return Instance(read_graph(path, nodes, otherwise=parse_dimacs))

@@ -5,18 +5,18 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import bnp
-from bnp.models.gap import _formulation, _instance
+from bnp.models.gap import _formulation, _generator, _reader, _verify
 from bnp.models.gap._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Assign jobs to agents within their capacities, at least cost.",
-    read=_instance.read,
+    read=_reader.read,
     solve=_formulation.solve,
-    verify=_instance.verify,
+    verify=_verify.verify,
     compact=_formulation.compact,
-    generate=_instance.generate,
+    generate=_generator.generate,
 )
 
 

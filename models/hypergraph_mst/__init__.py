@@ -6,7 +6,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import bnp
-from bnp.models.hypergraph_mst import _formulation, _instance, _reader, _solution
+from bnp.models.hypergraph_mst import _formulation, _generator, _plot, _reader, _verify
 from bnp.models.hypergraph_mst._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -15,10 +15,10 @@ MODEL = bnp.Model(
     summary="Find a minimum spanning tree of a hypergraph, such as one of full Steiner trees.",
     read=_reader.read,
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_formulation.compact,
-    generate=_instance.generate,
-    plot=_solution.plot,
+    generate=_generator.generate,
+    plot=_plot.plot,
 )
 
 

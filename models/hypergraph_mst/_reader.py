@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from bnp import InputError
-from bnp.io import Json, Tokens, lines, naming, numbers, read_json, read_text
+from bnp.io import Json, Tokens, lines, naming, numbers, parse_json, read_text
 from bnp.kernels import Floats
 from bnp.models.hypergraph_mst._instance import MAX_VERTICES, Instance
 
@@ -18,7 +18,7 @@ def read(path: Path) -> Instance:
     """Read an instance, in the format that the file's content shows."""
     with naming(path):
         text = read_text(path)
-        return _json(read_json(path)) if text.lstrip().startswith("{") else _fst(text)
+        return _json(parse_json(text)) if text.lstrip().startswith("{") else _fst(text)
 
 
 def _json(document: Json) -> Instance:

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import bnp
-from bnp.models.mip import _formulation, _reader, _solution
+from bnp.models.mip import _export, _formulation, _reader, _verify
 from bnp.models.mip._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -15,10 +15,10 @@ MODEL = bnp.Model(
     summary="Solve an LP or MPS file by Dantzig-Wolfe decomposition, given or detected.",
     read=_reader.read,
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     maximize=lambda instance: instance.sense == "maximize",
     compact=_formulation.compact,
-    exports={"sol": _solution.sol_text},
+    exports={"sol": _export.sol_text},
 )
 
 

@@ -6,7 +6,8 @@ from typing import Annotated
 import networkx as nx
 
 from bnp import InputError
-from bnp.io import Line, is_graph_file, lines, naming, read_graph, read_text
+from bnp.io import Line, lines, naming, read_graph
+from bnp.models._files import NodeTable
 from bnp.models.mwcs._instance import Instance
 
 
@@ -19,12 +20,11 @@ def read(
     upper: Annotated[float | None, "Greatest weight of the subgraph."] = None,
     profit: Annotated[str | None, "The attribute to maximise (default: profit, or weight)."] = None,
     weight: Annotated[str | None, "The attribute that is bounded (default: weight, or 1)."] = None,
-    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
+    nodes: NodeTable = None,
 ) -> Instance:
     """Read an instance, in the format that the file's content shows."""
     with naming(path):
-        text = read_text(path)
-        network = read_graph(path, nodes) if nodes or is_graph_file(text) else _stp(lines(text))
+        network = read_graph(path, nodes, otherwise=_stp)
         if file_root:
             if root is not None or "root" not in network.graph:
                 raise InputError("--file-root needs a file that names a root, and no --root")
@@ -32,7 +32,8 @@ def read(
         return Instance(network, root=root, lower=lower, upper=upper, profit=profit, weight=weight)
 
 
-def _stp(content: list[Line]) -> nx.Graph:
+def _stp(text: str) -> nx.Graph:
+    content = lines(text)
     network, section, declared, edges = nx.Graph(), None, {}, 0
     for line in content:
         key = line.words[0].lower()

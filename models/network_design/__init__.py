@@ -7,19 +7,19 @@ import networkx as nx
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.network_design import _compact, _formulation, _sndlib, _solution
+from bnp.models.network_design import _compact, _formulation, _generator, _plot, _reader, _verify
 from bnp.models.network_design._instance import Energy, Instance
 
 __all__ = ["MODEL", "Energy", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Install link capacities that carry all demands at least cost.",
-    read=_sndlib.read,
+    read=_reader.read,
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_compact.compact,
-    generate=_sndlib.generate,
-    plot=_solution.plot,
+    generate=_generator.generate,
+    plot=_plot.plot,
 )
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Floats, Ints
+from bnp.models._flows import take_paths
 from bnp.models.network_design._cutsets import RoundedCutsets
 from bnp.models.network_design._energy import energy_aware
 from bnp.models.network_design._instance import Instance
 from bnp.models.network_design._solution import design
-from bnp.pricers import shortest_path
 
 
 def installation(
@@ -68,14 +68,9 @@ def compact_with(instance: Instance, cutsets: bool) -> bnp.Formulation:
 
     def paths(flows: Floats) -> Iterator[tuple[int, Ints, float]]:
         for demand, (source, sink) in enumerate(instance.pairs.tolist()):
-            own, left = flows[group[demand]], sent[demand]
-            while left > 1e-7 * sent[demand]:
-                length, arcs = shortest_path(graph, np.where(own > 1e-9, 1.0, np.inf), source, sink)
-                if length == np.inf:
-                    break
-                own[arcs] -= (amount := min(left, own[arcs].min()))
-                left -= amount
-                yield demand, arcs, amount / sent[demand]
+            own, whole = flows[group[demand]], sent[demand]
+            for arcs, amount in take_paths(graph, own, source, sink, 1e-9, whole):
+                yield demand, arcs, amount / whole
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
         return design(instance, solution[modules], paths(solution[flow]))

@@ -1,19 +1,12 @@
-"""Writes down, checks and draws a design."""
+"""Writes down a design of modules and routes."""
 
-from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from bnp import VerificationError
-from bnp.io import Json
 from bnp.kernels import Floats, Ints
-from bnp.models._checks import position_of
-from bnp.models._drawing import GREY, color, positions, segments
-from bnp.models.network_design._instance import Energy, Instance
-
-_TOLERANCE = 1e-5
+from bnp.models.network_design._instance import Instance
 
 
 def design(
@@ -40,110 +33,3 @@ def design(
             if share > (0.5 if instance.single_path else 1e-9)
         ],
     }
-
-
-def verify(instance: Instance, solution: Any) -> float:
-    """Return the cost of a design."""
-    nodes, links = (
-        {key: i for i, key in enumerate(keys)} for keys in (instance.labels, instance.names)
-    )
-    check = _switched if instance.energy else _modular
-    cost, loads, capacities = check(instance, Json(solution), nodes, links)
-    if (
-        over := loads > capacities * (1 + 1e-7) + _TOLERANCE * instance.amounts.max(initial=0)
-    ).any():
-        raise VerificationError(
-            f"link {instance.names[over.argmax()]!r} carries more than its capacity"
-        )
-    return float(cost)
-
-
-def _modular(
-    instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
-) -> tuple[float, Floats, Floats]:
-    counts, loads = np.zeros(len(instance.module_links)), np.zeros(len(links))
-    for name, given in solution["modules"].members().items():
-        own = instance.module_links == position_of(Json(name, "a link of modules"), links)
-        if own.sum() != len(
-            listed := [count.integer() for count in Json(given, f"modules of {name!r}")]
-        ):
-            raise VerificationError(f"link {name!r} has {own.sum()} kinds of modules")
-        counts[own] = listed
-    routed: dict[tuple[int, ...], list[float]] = defaultdict(list)
-    for route in solution["routes"]:
-        ends = (position_of(route["from"], nodes), position_of(route["to"], nodes))
-        amount = route["amount"].number(0)
-        here = ends[0]
-        for link in (position_of(name, links) for name in route["links"]):
-            here = instance.links[link].sum() - here if here in instance.links[link] else -1
-            loads[link] += amount
-        if here != ends[1]:
-            raise VerificationError(f"{route.place} is not a path between its ends")
-        routed[ends].append(amount)
-    wanted = Counter(
-        zip(map(tuple, instance.pairs.tolist()), instance.amounts.tolist(), strict=True)
-    )
-    for (ends, amount), copies in wanted.items():
-        whole = routed[ends].count(amount) >= copies
-        if not (whole if instance.single_path else sum(routed[ends]) >= amount * (1 - _TOLERANCE)):
-            raise VerificationError(
-                f"the demand between {[instance.labels[end] for end in ends]} is not met"
-            )
-    capacities = instance.installed + np.bincount(
-        instance.module_links, counts * instance.module_capacities, len(links)
-    )
-    return counts @ instance.module_costs + loads @ instance.routing_costs, loads, capacities
-
-
-def _switched(
-    instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
-) -> tuple[float, Floats, Floats]:
-    energy, tolerance = instance.energy or Energy(), _TOLERANCE * instance.amounts.sum()
-    on = np.isin(range(len(links)), [position_of(link, links) for link in solution["links"]])
-    packing = np.isin(
-        range(len(nodes)), [position_of(own, nodes) for own in solution["compressors"]]
-    )
-    net, loads = np.zeros((2, len(nodes), len(nodes))), np.zeros(len(links))
-    for flow in solution["flows"]:
-        source, tail = (position_of(flow[key], nodes) for key in ("source", "from"))
-        if tail not in instance.links[link := position_of(flow["link"], links)]:
-            raise VerificationError(f"{flow.place} starts at neither end of its link")
-        packed, amount = flow["compressed"].value is True, flow["amount"].number(0)
-        net[int(packed), source, tail] += amount
-        net[int(packed), source, instance.links[link].sum() - tail] -= amount
-        loads[link] += amount / (energy.compression if packed else 1)
-    for (source, target), amount in zip(instance.pairs, instance.amounts, strict=True):
-        net[0, source, [source, target]] -= amount, -amount
-    if (np.abs(net.sum(axis=0)) > tolerance).any():
-        raise VerificationError("the flows do not carry each demand from its source to its target")
-    if (np.abs(net[1][:, ~packing]) > tolerance).any():
-        raise VerificationError("traffic is compressed or expanded where no compressor is on")
-    cost = on.sum() * energy.link_cost + packing.sum() * energy.compressor_cost
-    return cost, loads, np.where(on, energy.capacity, 0.0)
-
-
-def plot(instance: Instance, solution: Any, axes: Any) -> None:
-    """Draw links as wide as their capacity, and ring the compressors."""
-    points = np.array(list(positions(instance.network).values()))
-    widths = (
-        np.isin(instance.names, solution["links"]) * 1.0
-        if instance.energy
-        else instance.installed.copy()
-    )
-    for name, counts in solution.get("modules", {}).items():
-        link = instance.names.index(name)
-        widths[link] += instance.module_capacities[instance.module_links == link] @ counts
-    segments(axes, points[instance.links], color=GREY, linewidth=0.7)
-    segments(
-        axes,
-        points[instance.links],
-        color=color(0),
-        linewidths=6 * np.sqrt(widths / (widths.max(initial=0) or 1)),
-    )
-    packing = [instance.labels.index(node) for node in solution.get("compressors", ())]
-    axes.scatter(*points[packing].T, 220, color=color(1), zorder=3)
-    axes.scatter(*points.T, 30, "black", zorder=4)
-    for label, point in zip(instance.labels, points, strict=True):
-        axes.annotate(
-            str(label)[:30], point, (5, 5), textcoords="offset points", fontsize="x-small"
-        )

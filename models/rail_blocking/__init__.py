@@ -5,19 +5,20 @@ from typing import Any
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.rail_blocking import _formulation, _instance, _solution
+from bnp.models._files import json_reader
+from bnp.models.rail_blocking import _formulation, _generator, _plot, _verify
 from bnp.models.rail_blocking._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Route wagons through yards on the cheapest set of trains.",
-    read=_instance.read,
+    read=json_reader(Instance),
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_formulation.compact,
-    generate=_instance.generate,
-    plot=_solution.plot,
+    generate=_generator.generate,
+    plot=_plot.plot,
 )
 
 

@@ -1,16 +1,17 @@
 """Each commodity takes one path of few hops, and each arc the trains for its load."""
 
-from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 import bnp
 from bnp.branching import ArcBranching, MasterVariables
-from bnp.kernels import Floats, Ints
+from bnp.kernels import Floats
+from bnp.models._flows import path_within
 from bnp.models.rail_blocking._instance import Instance
 from bnp.models.rail_blocking._rerouting import Rerouting, trains_for
-from bnp.pricers import ShortestPaths, shortest_path
+from bnp.models.rail_blocking._train_rows import TrainRows
+from bnp.pricers import ShortestPaths
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
@@ -30,7 +31,7 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
                 trains[ends == yard]
                 >= float(trains_for(loads[moving & (own == yard)].sum(0), widest))
             )
-    problem.add_separator(_TrainRows(instance, paths, trains), lazy=True)
+    problem.add_separator(TrainRows(instance, paths, trains), lazy=True)
     problem.add_branching(MasterVariables(trains))
     problem.add_branching(
         ArcBranching(paths, graph, sources, priorities=(loads / widest).max(axis=1))
@@ -40,37 +41,6 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     return problem.solve(options.replace(cut_patience=60)).map(
         lambda solution: _solution(instance, solution[paths])
     )
-
-
-class _TrainRows:
-    """Finds, per arc, a violated limit on length or weight, and cuts on the number of trains.
-
-    If commodities F need r(F) trains together, the arc has at least r(F) less r(k) for each k of F
-    that stays away. That is the paper's cut for forced commodities, made valid in the whole tree.
-    """
-
-    name = "train rows"
-
-    def __init__(self, instance: Instance, paths: bnp.Subproblem, trains: bnp.Variables) -> None:
-        self._instance, self._paths, self._trains = instance, paths, trains
-
-    def __call__(self, node: bnp.Node) -> Iterator[bnp.Constraint]:
-        paths, trains, loads = self._paths, self._trains, self._instance.loads
-        flows, counts = node[paths], node[trains]
-        for arc in np.flatnonzero(flows.any(axis=0)).tolist():
-            shares, flow = loads / self._instance.limits[arc], flows[:, arc]
-            if (filled := flow @ shares).max() > counts[arc] + 1e-7:
-                yield paths.dot(shares[:, filled.argmax()], (slice(None), arc)) <= trains[arc]
-            users = np.argsort(-flow, kind="stable")[: np.count_nonzero(flow)]
-            alone = trains_for(shares[users], 1)
-            for user, needed in zip(users, alone, strict=True):
-                if needed * flow[user] > counts[arc] + 1e-7:
-                    yield needed * paths[user, arc] <= trains[arc]
-            together = trains_for(shares[users].cumsum(axis=0), 1)
-            least = together - (alone * (1 - flow[users])).cumsum()
-            if (last := least.argmax() + 1) > 1 and least.max() > counts[arc] + 1e-7:
-                absent = alone[:last].sum() - paths.dot(alone[:last], (users[:last], arc))
-                yield trains[arc] + absent >= together[last - 1]
 
 
 def compact(instance: Instance) -> bnp.Formulation:
@@ -105,7 +75,7 @@ def _solution(instance: Instance, uses: Floats) -> dict[str, Any]:
     for (source, sink), own, load in zip(
         instance.pairs.tolist(), uses, instance.loads, strict=True
     ):
-        arcs: Ints = shortest_path(graph, np.where(own > 0.5, 1.0, np.inf), source, sink)[1]
+        arcs = path_within(graph, own > 0.5, source, sink)
         filled[arcs] += load
         routes.append([source, *graph.heads[arcs].tolist()])
     counts = trains_for(filled, instance.limits).astype(int)

@@ -5,19 +5,20 @@ from typing import Any
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.sensor_lifetime import _formulation, _instance, _solution
+from bnp.models._files import json_reader
+from bnp.models.sensor_lifetime import _formulation, _generator, _plot, _verify
 from bnp.models.sensor_lifetime._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Schedule connected covers of sensors for the longest time.",
-    read=_instance.read,
+    read=json_reader(Instance),
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     maximize=True,
-    generate=_instance.generate,
-    plot=_solution.plot,
+    generate=_generator.generate,
+    plot=_plot.plot,
 )
 
 

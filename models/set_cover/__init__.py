@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import bnp
-from bnp.models.set_cover import _files, _instance, _pipeline
+from bnp.models.set_cover import _formulation, _generator, _pipeline, _reader, _verify
 from bnp.models.set_cover._dominance import without_dominated
 from bnp.models.set_cover._fixing import reduced_cost_fixing, strong_fixing
 from bnp.models.set_cover._heuristic import lagrangian_heuristic
@@ -29,11 +29,11 @@ __all__ = [
 
 MODEL = bnp.Model(
     summary="Choose the cheapest columns that cover all rows.",
-    read=_files.read,
+    read=_reader.read,
     solve=_pipeline.solve,
-    verify=_instance.verify,
-    compact=_pipeline.compact,
-    generate=_files.generate,
+    verify=_verify.verify,
+    compact=_formulation.compact,
+    generate=_generator.generate,
 )
 
 

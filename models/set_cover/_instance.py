@@ -1,15 +1,14 @@
-"""A set-covering instance, and the check of a cover."""
+"""A set-covering instance."""
 
 import functools
-import math
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.sparse import csr_array
 
-from bnp import InputError, VerificationError
-from bnp.io import Json, numbers
+from bnp import InputError
+from bnp.io import numbers
 from bnp.kernels import Bools, Ints
 
 
@@ -73,13 +72,3 @@ class Instance:
         )
         smaller.columns = self.columns[columns]
         return smaller
-
-
-def verify(instance: Instance, solution: Any) -> float:
-    """Return the cost of a cover."""
-    chosen = sorted(
-        {column.position(instance.shape[1], "columns") for column in Json(solution)["columns"]}
-    )
-    if not (covered := instance.matrix[:, chosen].sum(axis=1, dtype=int) > 0).all():
-        raise VerificationError(f"row {covered.argmin()} is not covered")
-    return math.fsum(instance.costs[chosen])

@@ -12,6 +12,7 @@ from bnp.io import number
 from bnp.kernels import Ints
 from bnp.models.set_cover._dominance import without_dominated
 from bnp.models.set_cover._fixing import Relaxation, probe_columns
+from bnp.models.set_cover._formulation import covering_mip
 from bnp.models.set_cover._heuristic import lagrangian_heuristic
 from bnp.models.set_cover._instance import Instance
 
@@ -31,8 +32,6 @@ def solve(
     upper_bound: Annotated[float | None, "Fix against this cost, instead of a heuristic's."] = None,
 ) -> _Result:
     """Solve an instance."""
-    if fixing not in ("auto", "none", "reduced-cost", "strong"):
-        raise bnp.InputError(f"there is no fixing called {fixing!r}")
     if len(bare := instance.bare_rows):
         return bnp.Result(bnp.Status.INFEASIBLE, message=f"no column covers row {bare[0]}")
     given = math.inf if upper_bound is None else number(upper_bound, "the upper bound")
@@ -118,7 +117,7 @@ class _Pipeline:
         if not len(instance.bare_rows):
             cutoff = min(limit + 2e-9 * abs(limit) + 1e-300, math.inf if value is None else value)
             settings = _SCIP | dict(options.scip_parameters)
-            result = _formulation(instance).solve(
+            result = covering_mip(instance).solve(
                 options.replace(
                     cutoff=cutoff if cutoff < math.inf else None, scip_parameters=settings
                 )
@@ -156,18 +155,3 @@ _SCIP: dict[str, Any] = {
     "separating/maxroundsroot": 0,
     "separating/maxrounds": 0,
 }
-
-
-def compact(instance: Instance) -> bnp.Formulation:
-    """Return the plain MIP, on the matrix without its dominated rows."""
-    return _formulation(without_dominated(Instance(instance.matrix, instance.costs), columns=False))
-
-
-def _formulation(instance: Instance) -> bnp.Formulation:
-    problem = bnp.Problem()
-    chosen = problem.add_variables(instance.shape[1], costs=instance.costs, upper=1, integer=True)
-    rows = np.split(instance.by_row.members, instance.by_row.starts[1:])[:-1]
-    problem.add_constraints(chosen[row] >= 1 for row in rows)
-    return bnp.Formulation(
-        problem, lambda point: {"columns": instance.columns[point[chosen] > 0.5].tolist()}
-    )

@@ -4,7 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import bnp
-from bnp.models.sls_cover import _generator, _instance, _solution, _solve
+from bnp.models._files import json_reader
+from bnp.models.sls_cover import _generator, _plot, _solve, _verify
 from bnp.models.sls_cover._instance import Instance
 from bnp.models.sls_cover._subdivision import covering_problem
 
@@ -12,12 +13,12 @@ __all__ = ["MODEL", "Instance", "covering_problem", "solve"]
 
 MODEL = bnp.Model(
     summary="Choose the cheapest balls that cover every point of a network.",
-    read=_instance.read,
+    read=json_reader(Instance),
     solve=_solve.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_solve.compact,
     generate=_generator.generate,
-    plot=_solution.plot,
+    plot=_plot.plot,
 )
 
 

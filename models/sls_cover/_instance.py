@@ -1,13 +1,12 @@
-"""A validated instance, and its reader."""
+"""A validated instance."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from bnp import InputError
-from bnp.io import Json, naming, read_json
+from bnp.io import Json
 from bnp.kernels import Floats
 
 MAX_PAIRS = 200_000_000
@@ -40,9 +39,3 @@ def _places(points: list[Json]) -> Floats:
                 f"{point.place} has {len(row)} coordinates, not {len(rows[0]) or 'some'}"
             )
     return np.array(rows, float) if rows else np.empty((0, 1))
-
-
-def read(path: Path) -> Instance:
-    """Read a JSON file."""
-    with naming(path):
-        return Instance(read_json(path).value)

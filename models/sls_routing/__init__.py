@@ -5,7 +5,7 @@ from typing import Any
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.sls_routing import _compact, _generator, _instance, _output, _solve, _verify
+from bnp.models.sls_routing import _compact, _export, _generator, _instance, _plot, _solve, _verify
 from bnp.models.sls_routing._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve", "sweep"]
@@ -17,8 +17,8 @@ MODEL = bnp.Model(
     verify=_verify.verify,
     compact=_compact.compact,
     generate=_generator.generate,
-    plot=_output.plot,
-    exports={"csv": _output.costs_by_budget},
+    plot=_plot.plot,
+    exports={"csv": _export.costs_by_budget},
 )
 
 

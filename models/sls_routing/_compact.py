@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 import bnp
+from bnp.models._flows import path_within
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._instance import Instance
-from bnp.pricers import shortest_path
 
 
 def compact(instance: Instance) -> bnp.Formulation:
@@ -47,10 +47,8 @@ def compact(instance: Instance) -> bnp.Formulation:
     def decode(solution: bnp.Point) -> dict[str, Any]:
         flows = []
         for own, (arcs, amount) in enumerate(zip(solution[route], solution[carried], strict=True)):
-            ends = int(commodities.sources[own]), int(commodities.sinks[own])
-            flows.append(
-                (own, shortest_path(graph, np.where(arcs > 0.5, 1.0, np.inf), *ends)[1], amount)
-            )
+            path = path_within(graph, arcs > 0.5, commodities.sources[own], commodities.sinks[own])
+            flows.append((own, path, amount))
         return commodities.solution(solution[sites] > 0.5, flows)
 
     return bnp.Formulation(problem, decode)

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnp import InputError
 from bnp.graph import directed
-from bnp.io import Json, naming, read_json
+from bnp.io import Json, integer, naming, read_json
 from bnp.kernels import Bools, Floats
 
 MAX_VARIABLES = 50_000_000
@@ -50,7 +50,7 @@ class Instance:
         self.costs = np.array([arc["cost"].number(0) for arc in arcs])
         self.capacities = np.array([arc["capacity"].number(0) for arc in arcs])
         self.pairs = np.array([_ends(demand, len(nodes)) for demand in demands], int).reshape(-1, 2)
-        self.max_paths = None if max_paths is None else Json(max_paths, "--max-paths").integer(1)
+        self.max_paths = None if max_paths is None else integer(max_paths, "--max-paths", least=1)
         amounts = (d["amount"].number(0) if max_paths else d["amount"].integer() for d in demands)
         self.amounts: Floats = np.fromiter(amounts, float)
         copies = self.max_paths * len(demands) if self.max_paths else self.amounts.sum()
@@ -68,10 +68,10 @@ class Instance:
         self.least_budget = least_budget
         if least_budget:
             self.budget = len(sites)
+        elif budget is None:
+            self.budget = document["budget"].integer()
         else:
-            self.budget = (
-                document["budget"] if budget is None else Json(budget, "--budget")
-            ).integer()
+            self.budget = integer(budget, "--budget")
 
     def _within(self, site: Json, nodes: list[Json]) -> Bools:
         """A disc is convex, so it holds an arc if it holds both ends."""

@@ -6,9 +6,9 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Bools, Floats
+from bnp.models._flows import take_paths
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._instance import Instance
-from bnp.pricers import shortest_path
 
 _FLOW = 1e-7
 
@@ -86,20 +86,13 @@ def narrowed(
         rest, paths = np.zeros(left.shape), []
         rest[left] = solution[flows]
         for own, first in zip(rest, firsts.tolist(), strict=True):
-            ends, count = (int(commodities.sources[first]), int(commodities.sinks[first])), 0
-            while len(
-                path := shortest_path(graph, np.where(own > _FLOW, instance.costs, np.inf), *ends)[
-                    1
-                ]
-            ):
-                paths.append((first, path, amount := own[path].min()))
-                own[path], count = own[path] - amount, count + 1
-            if count > (instance.max_paths or count):
+            ends = commodities.sources[first], commodities.sinks[first]
+            found = list(take_paths(graph, own, *ends, _FLOW))
+            if len(found) > (instance.max_paths or len(found)):
                 return {}
-        return (
-            {}
-            if solution[bypassing].sum() > _FLOW
-            else commodities.solution(solution[sites] > 0.5, paths)
-        )
+            paths += [(first, path, amount) for path, amount in found]
+        if solution[bypassing].sum() > _FLOW:
+            return {}
+        return commodities.solution(solution[sites] > 0.5, paths)
 
     return bnp.Formulation(problem, decode)

@@ -7,18 +7,12 @@ from typing import Annotated, Any
 import numpy as np
 
 import bnp
-from bnp.kernels import Floats
-from bnp.models._stages import Stages
+from bnp.models._flows import path_within
 from bnp.models.sls_routing._commodities import Commodities
-from bnp.models.sls_routing._formulation import PATHS, all_sites_open, within_budget
 from bnp.models.sls_routing._instance import Instance
-from bnp.models.sls_routing._narrowed import arc_bounds, narrowed, short_detours
-from bnp.pricers import shortest_path
+from bnp.models.sls_routing._stages import BudgetSolver
 
 _Result = bnp.Result[dict[str, Any]]
-_NODES_WITHOUT_BUDGET = 200
-_SMALL_GAPS = 0.004, 0.016
-_SHORT_DETOURS = 3, 7
 
 
 def solve(
@@ -50,7 +44,10 @@ def over_budgets(
     """An answer also settles the smaller budgets that it fits, and infeasibility all of them."""
     results: dict[int, _Result] = {}
     commodities = Commodities(instance)
-    last, solver = _without_search(instance, commodities), _Solver(instance, commodities, options)
+    last, solver = (
+        _without_search(instance, commodities),
+        BudgetSolver(instance, commodities, options),
+    )
     for budget in sorted(set(budgets), reverse=True):
         if last is None or not _settles(last, budget):
             last = solver.solve(budget, last.bound if last else None)
@@ -71,94 +68,13 @@ def _settles(result: _Result, budget: int) -> bool:
     return result.status == "infeasible"
 
 
-class _Solver:
-    """Solves for falling budgets, and keeps the columns and the capacity prices between them."""
-
-    def __init__(self, instance: Instance, commodities: Commodities, options: bnp.Options) -> None:
-        self._instance, self._commodities, self._options = instance, commodities, options
-        self._columns: list[bnp.Column] = []
-        self._prices: Floats | None = None
-
-    def solve(self, budget: int, known_bound: float | None) -> _Result:
-        """Try what is quick if the budget costs little, and then the whole tree."""
-        stages = Stages(self._options)
-        stages.bound = -np.inf if known_bound is None else known_bound
-        if not (self._instance.least_budget or self._options.root_only):
-            if self._prices is None:
-                self._without_budget(stages, budget)
-            if not stages.status:
-                self._branch_and_price(stages, budget, nodes=1)
-            if self._instance.max_paths:
-                self._keep_to_short_detours(stages, budget)
-            else:
-                self._close_small_gap(stages, budget)
-        status = stages.status or self._branch_and_price(stages, budget)
-        return stages.result(status)
-
-    def _without_budget(self, stages: Stages, budget: int) -> None:
-        instance, relaxation = self._instance, all_sites_open(self._instance, self._commodities)
-        result = stages.run(relaxation, nodes=_NODES_WITHOUT_BUDGET, is_relaxation=True)
-        if result.solution and result.objective is not None:
-            if len(result.solution["sites"]) > budget:
-                result.solution["sites"] = self._fewest_sites(result.solution)
-            if len(result.solution["sites"]) <= budget:
-                stages.offer(result.solution, result.objective)
-        duals = result.root_duals
-        if duals is None and not stages.status:  # A solution has closed the root before its LP did.
-            to_the_end = bnp.Options(deadline=self._options.clock, root_only=True, diving=False)
-            duals = relaxation.problem.solve(to_the_end).root_duals
-        arcs = len(instance.costs)
-        self._prices = np.zeros(arcs) if duals is None else (-duals[:arcs]).clip(0)
-
-    def _fewest_sites(self, solution: dict[str, Any]) -> list[int]:
-        instance, problem = self._instance, bnp.Problem()
-        sites = problem.add_variables(len(instance.covers), costs=1, upper=1, integer=True)
-        arcs = {
-            a
-            for route in solution["routes"]
-            for a in route["arcs"]
-            if not instance.always_covered[a]
-        }
-        problem.add_constraints(sites[instance.covers[:, arc]] >= 1 for arc in sorted(arcs))
-        cover = problem.solve(
-            deadline=self._options.clock, node_limit=_NODES_WITHOUT_BUDGET
-        ).solution
-        return list(np.flatnonzero(cover[sites] > 0.5).tolist() if cover else solution["sites"])
-
-    def _close_small_gap(self, stages: Stages, budget: int) -> None:
-        if stages.status or self._prices is None:
-            return
-        bounds = arc_bounds(self._instance, self._commodities, self._prices)
-        for gap in _SMALL_GAPS:
-            below = min(stages.wanted, bounds.min() * (1 + gap))
-            if not stages.status and stages.bound < below:
-                left = bounds <= below * (1 + 1e-9)
-                stages.run(narrowed(self._instance, self._commodities, budget, left), below=below)
-
-    def _keep_to_short_detours(self, stages: Stages, budget: int) -> None:
-        for arcs in _SHORT_DETOURS:
-            if not stages.status:
-                detour = arcs * float(self._instance.costs.mean())
-                relaxation = short_detours(self._instance, self._commodities, budget, detour)
-                result = stages.run(relaxation, is_relaxation=True)
-                if result.solution and result.objective is not None:
-                    stages.offer(result.solution, result.objective)
-
-    def _branch_and_price(self, stages: Stages, budget: int, nodes: float = np.inf) -> bnp.Status:
-        formulation = within_budget(self._instance, self._commodities, budget, self._columns)
-        # Columns that differ only in their sites make the restricted master slow and of no use.
-        result = stages.run(formulation, nodes=nodes, restricted_master=False)
-        self._columns = result.columns.get(PATHS, self._columns)
-        return result.status
-
-
 def _without_search(instance: Instance, commodities: Commodities) -> _Result | None:
     if not len(commodities):
         nothing = commodities.solution(np.zeros(len(instance.covers), bool), [])
         return bnp.Result(bnp.Status.OPTIMAL, nothing, 0.0, 0.0, 0.0)
     for commodity, usable in enumerate(commodities.usable):
-        ends = int(commodities.sources[commodity]), int(commodities.sinks[commodity])
-        if shortest_path(instance.graph, np.where(usable, 1.0, np.inf), *ends)[0] == np.inf:
+        ends = commodities.sources[commodity], commodities.sinks[commodity]
+        if not len(path_within(instance.graph, usable, *ends)):
             reason = f"demand {commodities.demand[commodity]} has no route even with all sites open"
             return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
     return None

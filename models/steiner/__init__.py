@@ -5,20 +5,20 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 import bnp
-from bnp.models.steiner import _fst_file, _instance, _solution, _solve
+from bnp.models.steiner import _export, _generator, _plot, _reader, _solve, _verify
 from bnp.models.steiner._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Connect points in the plane by a shortest rectilinear tree.",
-    read=_instance.read,
+    read=_reader.read,
     solve=_solve.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     compact=_solve.compact,
-    generate=_instance.generate,
-    plot=_solution.plot,
-    exports={"fst": _fst_file.fst_text},
+    generate=_generator.generate,
+    plot=_plot.plot,
+    exports={"fst": _export.fst_text},
 )
 
 

@@ -5,19 +5,20 @@ from typing import Any
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.toll_pricing import _formulation, _instance, _solution
+from bnp.models._files import json_reader
+from bnp.models.toll_pricing import _formulation, _generator, _verify
 from bnp.models.toll_pricing._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Set the tolls that earn most from users who take their cheapest option.",
-    read=_instance.read,
+    read=json_reader(Instance),
     solve=_formulation.solve,
-    verify=_solution.verify,
+    verify=_verify.verify,
     maximize=True,
     compact=_formulation.compact,
-    generate=_instance.generate,
+    generate=_generator.generate,
 )
 
 

@@ -8,14 +8,15 @@ from typing import Any
 import networkx as nx
 
 import bnp
-from bnp.models.tree_cover import _compact, _formulation, _generator, _instance, _plot, _verify
-from bnp.models.tree_cover._instance import Instance, Median
+from bnp.models._entry import run
+from bnp.models.tree_cover import _compact, _formulation, _generator, _plot, _reader, _verify
+from bnp.models.tree_cover._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
 
 MODEL = bnp.Model(
     summary="Cover a network with homogeneous connected parts of bounded weight.",
-    read=_instance.read,
+    read=_reader.read,
     solve=_formulation.solve,
     verify=_verify.verify,
     compact=_compact.compact,
@@ -28,15 +29,10 @@ def solve(
     graph: nx.Graph,
     lower: float | None = None,
     upper: float | None = None,
-    *,
-    weight: str = "length",
-    demand: str = "traffic",
-    median: Median = "weighted",
     **options: Any,
 ) -> bnp.Result[dict[str, Any]]:
     """Cover `graph`; see `Instance`. ``solution["parts"]`` holds lists of nodes, or of edges.
 
-    `options` are those of `bnp.Options` and of ``bnp solve tree-cover``.
+    `options` are those of `Instance`, of `bnp.Options` and of ``bnp solve tree-cover``.
     """
-    instance = Instance(graph, lower, upper, weight=weight, demand=demand, median=median)
-    return MODEL.run(instance, **options)
+    return run(MODEL, Instance, graph, lower, upper, **options)

@@ -1,16 +1,15 @@
-"""A validated tree-cover instance, and its reader."""
+"""A validated tree-cover instance."""
 
-import math
 from itertools import combinations
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
 
 from bnp import InputError
-from bnp.graph import undirected
-from bnp.io import attribute, naming, number, read_graph
+from bnp.graph import Adjacency, from_networkx, undirected
+from bnp.io import attribute
+from bnp.models._windows import weight_window
 
 Median = Literal["weighted", "unweighted"]
 
@@ -69,38 +68,19 @@ class Instance:
         self.lower, self.upper = _bounds(network, lower, upper)
         if len(self.items) > MAX_ITEMS:
             raise InputError(f"the graph has {len(self.items)} {kind}s; the limit is {MAX_ITEMS}")
-        self.graph = undirected(len(self.items), self._touching())
+        self.graph = self._line_graph() if self.on_edges else from_networkx(network)
 
     def describe(self, item: int) -> str:
         """Name an item for a message."""
         return f"{'edge' if self.on_edges else 'node'} {self.items[item]!r}"
 
-    def _touching(self) -> list[tuple[int, int]]:
-        if not self.on_edges:
-            position = {node: index for index, node in enumerate(self.items)}
-            return [(position[u], position[v]) for u, v in self.network.edges()]
+    def _line_graph(self) -> Adjacency:
         at_node: dict[Any, list[int]] = {}
         for index, edge in enumerate(self.items):
             for end in edge[:2]:
                 at_node.setdefault(end, []).append(index)
-        return [pair for edges in at_node.values() for pair in combinations(edges, 2)]
-
-
-def read(
-    path: Path,
-    *,
-    lower: Annotated[float | None, "Least weight of a part (default: the graph's, or 0)."] = None,
-    upper: Annotated[float | None, "Greatest weight of a part (default: the graph's)."] = None,
-    weight: Annotated[str, "The attribute of nodes or edges that is bounded."] = "length",
-    demand: Annotated[str, "The attribute that should be alike within a part."] = "traffic",
-    median: Annotated[Median, "Whether deviations in demand count by weight."] = "weighted",
-    nodes: Annotated[Path | None, "A table of nodes, if the file is one of edges."] = None,
-) -> Instance:
-    """Read a graph file."""
-    with naming(path):
-        return Instance(
-            read_graph(path, nodes), lower, upper, weight=weight, demand=demand, median=median
-        )
+        pairs = [pair for edges in at_node.values() for pair in combinations(edges, 2)]
+        return undirected(len(self.items), pairs)
 
 
 def _is_on_edges(network: nx.Graph, *names: str) -> bool:
@@ -121,8 +101,4 @@ def _bounds(network: nx.Graph, lower: float | None, upper: float | None) -> tupl
     upper = network.graph.get("upper") if upper is None else upper
     if lower is None and upper is None:
         raise InputError("give bounds on the weight of a part with --lower and --upper")
-    least = 0.0 if lower is None else number(lower, "the lower bound", least=0)
-    most = math.inf if upper in (None, math.inf) else number(upper, "the upper bound", least=0)
-    if least > most:
-        raise InputError(f"the lower bound {least:g} is above the upper bound {most:g}")
-    return least, most
+    return weight_window(lower, upper)

@@ -11,7 +11,8 @@ from bnp.pricers._connected.diagram_pricer import (
     SharedDiagram,
 )
 from bnp.pricers._connected.local_search import WithLocalSearch
-from bnp.pricers._connected.mip_pricer import RootByRoot
+from bnp.pricers._connected.root_by_root import RootByRoot
+from bnp.pricers._connected.rooted_mip import RootedMip
 from bnp.pricers._connected.spanning_tree import SpanningTreePricer
 from bnp.pricers._connected.spec import ConnectedSets
 
@@ -48,7 +49,8 @@ def connected_pricers(
         raise ModelError(f"the pricer is one of {get_args(ConnectivityMethod)}, not {method!r}")
     on_diagram = method in ("auto", "diagram")
     states = _MOST_STATES if method == "diagram" else _ROOT_STATES if on_diagram else 0
-    exact = RootByRoot(sets, "ras" if on_diagram else method, states, articulation_cuts, core_graph)
+    mip = RootedMip(sets, "ras" if on_diagram else method, articulation_cuts, core_graph)
+    exact = RootByRoot(sets, mip, states)
     stages: list[BatchPricer] = [SpanningTreePricer(sets), exact] if spanning_tree else [exact]
     if local_search:
         stages = [WithLocalSearch(sets, stage) for stage in stages]

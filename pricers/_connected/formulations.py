@@ -1,12 +1,11 @@
 """Five ways to tell a MIP that the chosen vertices are connected to a root.
 
 They follow sections 3.1 to 3.3 of Borndörfer, Schwartz and Surau, "Vertex covering with
-capacitated trees". Each takes the connected graph that it is responsible for, in which vertex
-``v`` has the variable ``chosen[index[v]]``, and `most`, the most vertices besides the root that a
-set can have.
+capacitated trees".
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,10 +15,23 @@ from bnp.kernels import Bools, Ints
 from bnp.separators import ArcSeparators, NodeSeparators
 
 
-def single_commodity(
-    problem: Problem, graph: Adjacency, root: int, chosen: Variables, index: Ints, most: int
-) -> None:
+class Rooted(NamedTuple):
+    """A connected graph in which vertex ``v`` has the variable ``chosen[positions[v]]``.
+
+    `most` is the most vertices besides the root that a set can have.
+    """
+
+    graph: Adjacency
+    root: int
+    chosen: Variables
+    positions: Ints
+    most: int
+    deadline: Deadline
+
+
+def single_commodity(problem: Problem, rooted: Rooted) -> None:
     """Formulation (7): the root sends one unit to each chosen vertex."""
+    graph, root, chosen, index, most, _ = rooted
     tails, heads = graph.arcs.T
     flow = problem.add_variables(len(tails), upper=np.where(heads == root, 0, most))
     for vertex in range(graph.size):
@@ -29,24 +41,17 @@ def single_commodity(
     problem.add_constraints(flow[arc] <= most * chosen[index[v]] for arc, v in enumerate(heads))
 
 
-def multi_commodity(
-    problem: Problem,
-    graph: Adjacency,
-    root: int,
-    chosen: Variables,
-    index: Ints,
-    most: int,
-    deadline: Deadline | None = None,
-) -> None:
+def multi_commodity(problem: Problem, rooted: Rooted) -> None:
     """Formulation (8): each chosen vertex gets a unit of its own commodity.
 
-    It alone is of quadratic size, so it is left unfinished when `deadline` expires.
+    It alone is of quadratic size, so it is left unfinished when the deadline expires.
     """
+    graph, root, chosen, index, _, deadline = rooted
     tails, heads = graph.arcs.T
     others = [vertex for vertex in range(graph.size) if vertex != root]
     into = {vertex: np.flatnonzero(heads == vertex) for vertex in others}
     for target in others:
-        if deadline and deadline.expired:
+        if deadline.expired:
             return
         flow = problem.add_variables(len(tails), upper=(heads != root) & (tails != target))
         problem.add_constraint(flow[into[target]] == chosen[index[target]])
@@ -59,10 +64,9 @@ def multi_commodity(
                 problem.add_constraint(entering <= chosen[index[vertex]])
 
 
-def arc_separators(
-    problem: Problem, graph: Adjacency, root: int, chosen: Variables, index: Ints, most: int
-) -> None:
+def arc_separators(problem: Problem, rooted: Rooted) -> None:
     """Formulation (9): an arborescence enters every set that holds a chosen vertex."""
+    graph, root, chosen, index, _, _ = rooted
     arcs = graph.arcs
     tails, heads = arcs.T
     used = problem.add_variables(len(arcs), upper=heads != root, integer=True)
@@ -75,30 +79,22 @@ def arc_separators(
     problem.add_separator(ArcSeparators(arcs, root, used, chosen, index), lazy=True)
 
 
-def node_separators(
-    problem: Problem, graph: Adjacency, root: int, chosen: Variables, index: Ints, most: int
-) -> None:
+def node_separators(problem: Problem, rooted: Rooted) -> None:
     """Formulation (10): every set that parts a chosen vertex from the root has a chosen vertex."""
+    graph, root, chosen, index, _, _ = rooted
     for vertex in range(graph.size):
         if vertex != root:
             problem.add_constraint(chosen[index[vertex]] <= chosen[index[graph.around(vertex)]])
     problem.add_separator(NodeSeparators(graph, root, chosen, index), lazy=True)
 
 
-def coarse_to_fine(
-    problem: Problem,
-    graph: Adjacency,
-    root: int,
-    chosen: Variables,
-    index: Ints,
-    most: int,
-    tightened: bool = True,
-) -> None:
+def coarse_to_fine(problem: Problem, rooted: Rooted, tightened: bool = True) -> None:
     """Formulation (13), or (12) unless `tightened`: a flow between junctions, and one per path.
 
     The inner vertices of a path get their units from its ends. In (12) those units are part of
     the coarse flow; in (13) they are not, which allows a smaller bound on it.
     """
+    graph, root, chosen, index, most, _ = rooted
     coarse = np.diff(graph.starts) != 2
     coarse[root] = True
     bound = min(most, int(coarse.sum()) - 1) if tightened else most
@@ -138,7 +134,7 @@ def _paths(graph: Adjacency, coarse: Bools) -> Iterator[list[int]]:
                 yield path
 
 
-FORMULATIONS: dict[str, Callable[[Problem, Adjacency, int, Variables, Ints, int], None]] = {
+FORMULATIONS: dict[str, Callable[[Problem, Rooted], None]] = {
     "scf": single_commodity,
     "c2f": coarse_to_fine,
     "mcf": multi_commodity,

@@ -1,1 +1,1 @@
-"""Resource-constrained shortest paths by labelling. docs/routing-pricer.md is the guide."""
+"""Resource-constrained shortest paths by labelling. docs/labelling.md is the guide."""

@@ -25,7 +25,8 @@ def test_imports_run_one_way():
 
 
 def test_only_a_package_itself_uses_its_private_modules():
-    for folder in [*LEVELS.keys() - {"bnp"}, "examples"]:
+    """The command ``bench`` is part of the command line, and shares its insides."""
+    for folder in [*LEVELS.keys() - {"bnp", "benchmarks"}, "examples"]:
         for path, name in imports(folder):
             if name[0] == "bnp" and any(part.startswith("_") for part in name):
                 assert name[1] == folder, (path, name)

@@ -5,7 +5,7 @@ import pytest
 import bnp
 from bnp.graph import undirected
 from bnp.pricers import ConnectedSets, connected_pricers
-from bnp.pricers._connected import cascade, diagram_pricer, formulations, mip_pricer
+from bnp.pricers._connected import cascade, diagram_pricer, formulations, root_by_root
 from tests.graphs import connected_sets, random_graph
 
 
@@ -97,7 +97,7 @@ def test_labels_alone_equal_enumeration(monkeypatch):
 def test_without_a_shared_diagram_auto_equals_enumeration(states, splits, monkeypatch):
     monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
     monkeypatch.setattr(cascade, "_ROOT_STATES", states)
-    monkeypatch.setattr(mip_pricer, "_MOST_SPLITS", splits)
+    monkeypatch.setattr(root_by_root, "_MOST_SPLITS", splits)
     for seed in range(150):
         assert_prices_correctly(seed, "auto")
 
@@ -123,7 +123,8 @@ def test_coarse_to_fine_is_never_weaker_than_the_single_commodity_flow():
         ):
             problem = bnp.Problem()
             chosen = problem.add_variables(14, costs=costs, lower=np.arange(14) == root, upper=1)
-            state(problem, adjacency, root, chosen, np.arange(14), 13, *form)
+            rooted = formulations.Rooted(adjacency, root, chosen, np.arange(14), 13, bnp.Deadline())
+            state(problem, rooted, *form)
             values.append(problem.solve().objective)
         assert values[1] >= values[0] - 1e-6
         stronger += values[1] > values[0] + 1e-3

@@ -1,0 +1,29 @@
+"""What goes into messages: the name of the file, and the user's own text."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bnp._errors import InputError
+
+
+@contextmanager
+def naming(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Put the name of a file before each `InputError` of the block that names none yet."""
+    try:
+        yield
+    except InputError as error:
+        if error.path is not None:
+            raise
+        raise InputError(f"{path}: {error}", path=str(path)) from None
+
+
+def shown(value: object) -> str:
+    """Return a user's value for a message: quoted, escaped and short."""
+    text = repr(value)
+    return text if len(text) <= 60 else f"{text[:57]}..."
+
+
+def printable(text: str) -> str:
+    """Escape what a terminal would obey."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)

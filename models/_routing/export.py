@@ -1,0 +1,15 @@
+"""Writes routes in CVRPLIB's format."""
+
+from typing import Any
+
+from bnp.models._routing.instance import Instance
+
+
+def sol_text(instance: Instance, solution: Any) -> str:
+    """Write the routes to this file, in CVRPLIB's format."""
+    routes = solution["routes"]
+    cost = sum(instance.distances[[0, *route], [*route, 0]].sum() for route in routes)
+    listed = (
+        f"Route #{number}: {' '.join(map(str, route))}\n" for number, route in enumerate(routes, 1)
+    )
+    return f"{''.join(listed)}Cost {cost:.12g}\n"

@@ -1,0 +1,22 @@
+"""Checks an assignment."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from bnp import VerificationError
+from bnp.io import Json
+from bnp.models.gap._instance import Instance
+
+
+def verify(instance: Instance, solution: Any) -> float:
+    """Return the cost of an assignment."""
+    count, jobs = instance.costs.shape
+    agents = [agent.position(count, "agents") for agent in Json(solution)["agents"]]
+    if len(agents) != jobs:
+        raise VerificationError(f"there are {len(agents)} agents for {jobs} jobs")
+    loads = np.bincount(agents, instance.uses[agents, range(jobs)], count)
+    if (over := loads > instance.capacities * (1 + 1e-8)).any():
+        raise VerificationError(f"agent {over.argmax()} has more work than its capacity")
+    return math.fsum(instance.costs[agents, range(jobs)])
