@@ -2,15 +2,17 @@
 
 import dataclasses
 import secrets
+import sys
 import tempfile
 from collections.abc import Sequence
+from concurrent.futures import CancelledError
 from contextlib import closing
 from pathlib import Path
 from typing import Any
 
-from bnp import InputError
+from bnp import Error, InputError
+from bnp.benchmarks._job import Job
 from bnp.benchmarks._runner import Outcomes, Runner
-from bnp.benchmarks._suite import Job
 
 _CONNECT_SECONDS = 10
 
@@ -26,6 +28,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
     except (OSError, ValueError) as error:
         raise InputError(f"cannot reach a Dask scheduler at {address!r}: {error}") from None
     with client:
+        if not client.nthreads():
+            print(f"The scheduler at {address!r} has no worker yet; waiting.", file=sys.stderr)
         prefix, futures = f"bnp-{secrets.token_hex(4)}", {}
         for number, job in enumerate(jobs):
             files = {name: Path(name).read_bytes() for name in job.inputs}
@@ -36,6 +40,10 @@ def run_on_cluster(jobs: Sequence[Job], address: str) -> Outcomes:
                 yield job, future.result()
             except distributed.KilledWorker:
                 yield job, {"status": "crashed", "message": "each worker that took this run died"}
+            except (CancelledError, distributed.comm.CommClosedError):
+                raise Error(
+                    f"lost the scheduler at {address!r}; the same command resumes"
+                ) from None
             except Exception as error:
                 yield job, {"status": "error", "message": f"on the cluster: {error!r}"[:300]}
 

@@ -11,6 +11,7 @@ REGRESSION = "REGRESSION"
 _SLOWER = 1.5
 _NOISE_SECONDS = 0.5
 _WIDER_GAP = 1.0
+_THE_PROBLEM = "options", "generate", "checksum"
 
 
 def compare(old: Sequence[Run], new: Sequence[Run]) -> Table:
@@ -34,6 +35,8 @@ def compare(old: Sequence[Run], new: Sequence[Run]) -> Table:
 def _verdict(old: Run, new: Run) -> str:
     if worse := _worse(old, new):
         return f"{REGRESSION}: {worse}"
+    if other := [name for name in _THE_PROBLEM if old.get(name) != new.get(name)]:
+        return f"values not compared: other {other[0]}"
     if fault := _disagreement(old, new):
         return f"{REGRESSION}: {fault}"
     return "better" if _worse(new, old) else ""

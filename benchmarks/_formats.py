@@ -3,6 +3,7 @@
 import html
 import re
 
+from bnp._messages import printable
 from bnp.benchmarks._tables import Table
 
 _LATEX = {
@@ -39,16 +40,17 @@ def markdown(table: Table) -> str:
     return "".join(f"| {' | '.join(line)} |\n" for line in (header, rule, *rows))
 
 
-def latex(table: Table) -> str:
-    """Return a tabular that needs no package."""
-    header, *rows = (
-        " & ".join(cell.translate(str.maketrans(_LATEX)) for cell in line) + r" \\"
-        for line in table.lines()
-    )
+def latex_text(text: str) -> str:
+    """Escape what LaTeX would obey."""
+    return printable(text).translate(str.maketrans(_LATEX))
+
+
+def latex(table: Table, environment: str = "tabular") -> str:
+    """Return a table; a tabular needs no package."""
+    header, *rows = (" & ".join(map(latex_text, line)) + r" \\" for line in table.lines())
     columns = "".join("r" if numeric else "l" for numeric in table.numeric())
-    return "\n".join(
-        [rf"\begin{{tabular}}{{{columns}}}", header, r"\hline", *rows, r"\end{tabular}", ""]
-    )
+    begin, end = rf"\begin{{{environment}}}{{{columns}}}", rf"\end{{{environment}}}"
+    return "\n".join([begin, header, r"\hline", *rows, end, ""])
 
 
 def web(table: Table) -> str:

@@ -16,7 +16,7 @@ Outcome = dict[str, Any]
 
 
 def run_peer(name: str, path: Path, time_limit: float, seed: int) -> Outcome:
-    """Return ``status``, ``objective``, ``bound``, ``seconds`` and ``nodes``."""
+    """Return ``status``, ``objective``, ``bound``, ``seconds``, ``nodes`` and ``versions``."""
     outcome = PEERS[name](path, time_limit, seed)
     for key in ("objective", "bound"):
         if outcome[key] is not None and not abs(outcome[key]) < 1e19:
@@ -44,6 +44,7 @@ def _highs(path: Path, time_limit: float, seed: int) -> Outcome:
         "bound": info.mip_dual_bound if info.mip_node_count >= 0 else math.inf,
         "seconds": seconds,
         "nodes": max(0, info.mip_node_count),
+        "versions": {"highs": solver.version()},
     }
 
 
@@ -53,7 +54,7 @@ def _gcg(path: Path, time_limit: float, seed: int) -> Outcome:
         raise bnp.InputError("the peer 'gcg' needs BNP_GCG_PYTHON; see docs/benchmarking.md")
     with tempfile.TemporaryDirectory() as folder:
         script, answer = Path(__file__).with_name("_gcg_script.py"), Path(folder, "answer.json")
-        command = [python, "-I", str(script), str(path), str(time_limit), str(answer)]
+        command = [python, "-I", str(script), str(path), str(time_limit), str(seed), str(answer)]
         subprocess.run(command, check=True, capture_output=True, timeout=2 * time_limit + 60)
         return dict(json.loads(answer.read_text()))
 

@@ -3,6 +3,7 @@
 import dataclasses
 import json
 import queue
+import signal
 import subprocess
 import sys
 import tempfile
@@ -13,8 +14,8 @@ from contextlib import ExitStack, closing, suppress
 from pathlib import Path
 from typing import Any
 
-from bnp.benchmarks._store import machine
-from bnp.benchmarks._suite import Job
+from bnp.benchmarks._job import Job
+from bnp.benchmarks._machine import machine
 from bnp.benchmarks._worker import OUT_OF_MEMORY
 
 Outcomes = Generator[tuple[Job, dict[str, Any]], None, None]
@@ -50,21 +51,23 @@ class Runner:
 
     def run(self, job: Job) -> dict[str, Any]:
         """Return the job's outcome. Whatever ends the process early becomes its status."""
-        start = time.monotonic()
+        here, start = machine(job.model), time.monotonic()
         with tempfile.TemporaryDirectory(prefix="bnp-") as name:
             Path(name, "job.json").write_text(json.dumps(dataclasses.asdict(job)))
             (log := Path(name, "log")).touch()
             ending = self._launch(name, 3 * job.time_limit + _ALLOWANCE_SECONDS)
             if (outcome := Path(name, "outcome.json")).exists():
-                return machine() | dict(json.loads(outcome.read_text()))
+                found = json.loads(outcome.read_text())
+                here["versions"] |= found.pop("versions", {})  # A peer's.
+                return here | dict(found)
             last_line = "".join(log.read_text(errors="replace").strip().splitlines()[-1:])[:300]
         if ending == "overdue":
             status, message = "killed", "the run ignored its time limit"
         elif ending == str(OUT_OF_MEMORY):
             status, message = "memory_limit", f"more than {job.memory_limit:g} GB"
         else:
-            status, message = "crashed", f"exit status {ending or 'unknown'}: {last_line}"
-        return machine() | {
+            status, message = "crashed", f"{_cause(ending)}: {last_line}".rstrip(": ")
+        return here | {
             "status": status,
             "message": message,
             "seconds": time.monotonic() - start,
@@ -101,3 +104,9 @@ class Runner:
             text=True,
             start_new_session=True,
         )
+
+
+def _cause(ending: str) -> str:
+    with suppress(ValueError):
+        return f"signal {signal.Signals(-int(ending)).name}"
+    return f"exit status {ending or 'unknown'}"

@@ -4,13 +4,15 @@ import dataclasses
 import fnmatch
 import json
 import os
-import platform
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
-from bnp import InputError, catalog
-from bnp.benchmarks._suite import Job
+from bnp import InputError
+from bnp.benchmarks._job import Job
 from bnp.io import Json, naming
 
 FORMAT = 1
@@ -18,40 +20,25 @@ FILE_NAME = "runs.jsonl"
 
 Run = dict[str, Any]
 
-_SETTINGS = "options", "generate", "peer", "time_limit", "memory_limit"
+_NAMES = "key", "model", "group", "instance", "configuration", "seed"
 _TEXTS = "key", "model", "group", "instance", "configuration", "status"
 _NUMBERS = "objective", "bound", "gap", "root_lp", "seconds", "nodes", "megabytes", "time_limit"
 
 
-def machine() -> dict[str, Any]:
-    """Describe this machine and the versions on it."""
-    processor, info = platform.processor() or platform.machine(), Path("/proc/cpuinfo")
-    for line in info.read_text().splitlines() if info.exists() else ():
-        if line.startswith("model name"):
-            processor = line.partition(":")[2].strip()
-    hardware = f"{processor}, {os.cpu_count()} cores, {platform.system()}"
-    return {"hardware": hardware, "versions": catalog.versions()}
-
-
 def row(job: Job, outcome: dict[str, Any]) -> Run:
     """Return the line for a job's outcome."""
-    fields = {
-        key: value
-        for key, value in dataclasses.asdict(job).items()
-        if key not in ("file", "inputs")
-    }
-    fields["measures"] = {
-        name: _measure(outcome, pattern) for name, pattern in job.measures.items()
-    }
+    names = {name: getattr(job, name) for name in _NAMES}
     ended = datetime.now(UTC).isoformat(timespec="seconds")
-    fault = job.reference.contradiction(outcome, outcome.get("maximize", False))
-    return {
-        "format": FORMAT,
-        "key": job.key,
-        **fields,
-        **outcome,
-        "ended": ended,
-        "contradiction": fault,
+    run = {"format": FORMAT, **names, **job.settings(), **outcome, "ended": ended}
+    return judged(run, job)
+
+
+def judged(run: Run, job: Job) -> Run:
+    """Return `run` with the measures and the reference that `job` has now."""
+    return run | {
+        "measures": {name: _measure(run, pattern) for name, pattern in job.measures.items()},
+        "reference": dataclasses.asdict(job.reference),
+        "contradiction": job.reference.contradiction(run, bool(run.get("maximize"))),
     }
 
 
@@ -66,9 +53,10 @@ def _measure(outcome: dict[str, Any], pattern: str) -> float | None:
     return sum(values) if values else None
 
 
-def is_same_job(run: Run, job: Job) -> bool:
-    """Tell whether a stored run had the settings of `job`."""
-    return all(run.get(name) == getattr(job, name) for name in _SETTINGS)
+def other_setting(run: Run, job: Job) -> str | None:
+    """Name what differs between a stored run and `job`, if anything."""
+    changed = next((name for name, own in job.settings().items() if run.get(name) != own), None)
+    return "the content of its files" if changed == "checksum" else changed
 
 
 def load(folder: Path) -> list[Run]:
@@ -122,3 +110,23 @@ def append(folder: Path, run: Run) -> None:
         file.write(start + json.dumps(run, allow_nan=False).encode() + b"\n")
         file.flush()
         os.fsync(file.fileno())
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Make the file of runs, and keep a second command from adding the same ones to it."""
+    try:
+        file = (folder / FILE_NAME).open("ab")
+    except OSError as error:
+        raise InputError(f"{folder}: cannot write there: {error.strerror}") from None
+    with file:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{folder}: another bnp bench is writing there") from None
+            except OSError:  # Not every file system has locks.
+                pass
+        yield

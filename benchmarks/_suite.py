@@ -1,60 +1,40 @@
 """Reads a suite file into the jobs that it stands for."""
 
-import fnmatch
-import itertools
-import re
+import dataclasses
+import functools
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from bnp import InputError, catalog
-from bnp._parameters import check_options, parameters
+from bnp import InputError, Options, catalog
+from bnp._parameters import check_kinds, check_options, kinds_of
+from bnp.benchmarks._instances import Finder, Instance, instances
+from bnp.benchmarks._job import Job, file_checksum
 from bnp.benchmarks._peers import PEERS
-from bnp.benchmarks._references import Reference, References
-from bnp.io import Json, naming, read_text
+from bnp.benchmarks._references import References
+from bnp.io import Json, naming, number, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 
 _SUITE_KEYS = {"description", "source", "instances", "configurations", "seeds", "warm", "measures"}
 _GROUP_KEYS = {"group", "files", "exclude", "generate", "name", "each", "configurations"}
 _INHERITED_KEYS = {"model", "options", "time_limit", "memory_limit", "references", "tolerance"}
-
-
-@dataclass(frozen=True)
-class Job:
-    """One run: an instance, from a `file` or the generator, under a configuration and a seed."""
-
-    model: str
-    group: str
-    instance: str
-    configuration: str
-    seed: int
-    options: dict[str, Any]
-    time_limit: float
-    memory_limit: float
-    file: str | None = None
-    generate: dict[str, Any] | None = None
-    peer: str | None = None
-    warm: bool = False
-    measures: dict[str, str] = field(default_factory=dict)
-    reference: Reference = field(default_factory=Reference)
-    inputs: list[str] = field(default_factory=list)
-
-    @property
-    def key(self) -> str:
-        """Names the job within its suite."""
-        return f"{self.model}/{self.group}/{self.instance}/{self.configuration}/{self.seed}"
+_FOR_OUR_ENGINE = Options.__dataclass_fields__.keys() - {"time_limit"}
+_SHORTEST_SECONDS = 0.001
 
 
 @dataclass(frozen=True)
 class Suite:
-    """A named list of jobs."""
+    """A named list of jobs, and the files that they and their references come from."""
 
     name: str
     description: str
     jobs: list[Job]
+    files: set[Path]
 
 
 def shipped_suites() -> dict[str, str]:
@@ -76,111 +56,119 @@ def load(name: str, data: Path | None, time_limit: float | None = None) -> Suite
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"not valid TOML: {error}") from None
         _allow(suite, _SUITE_KEYS | _INHERITED_KEYS)
-        folders = [path.parent, *([data] if data else [])]
-        jobs = [
-            job for group in suite["instances"] for job in _jobs(suite, group, folders, time_limit)
-        ]
-        if len({job.key for job in jobs}) < len(jobs):
-            raise InputError("two runs have the same name; tell them apart with 'name' or 'group'")
-        return Suite(path.stem, suite.get("description", "").label(), jobs)
+        if not isinstance(suite.get("warm", False).value, bool):
+            raise InputError("warm is true or false")
+        finder = Finder(path, data, suite.get("source", "").label())
+        groups = [_Group(suite, table, finder) for table in suite["instances"]]
+        jobs = [job for group in groups for job in group.jobs(time_limit)]
+        _check_names(jobs, groups)
+        return Suite(path.stem, suite.get("description", "").label(), jobs, finder.found)
 
 
-def _jobs(suite: Json, group: Json, folders: list[Path], time_limit: float | None) -> Iterator[Job]:
-    _allow(group, _GROUP_KEYS | _INHERITED_KEYS)
+class _Group:
+    """One ``[[instances]]`` table, with what it inherits from the suite."""
 
-    def setting(key: str, default: Any) -> Json:
-        return group[key] if key in group else suite.get(key, default)
+    def __init__(self, suite: Json, table: Json, finder: Finder) -> None:
+        _allow(table, _GROUP_KEYS | _INHERITED_KEYS)
+        self._suite, self._table, self._finder = suite, table, finder
+        self._name = (table if "model" in table else suite)["model"].label()
+        self._model = catalog.load(self._name)
+        self._kinds = kinds_of(self._model.read, self._model.solve)
+        self.listed = self._setting("references", {})
+        self._references = References.read(self.listed, self._setting("tolerance", {}), finder.one)
+        self._checksum = functools.cache(file_checksum)
 
-    model = (group if "model" in group else suite)["model"].label()
-    readers = parameters((loaded := catalog.load(model)).read)
-    paths = {key for key, parameter in readers.items() if parameter.kind == Path | None}
-    source = suite.get("source", "").label()
-    references = References.read(
-        setting("references", {}), setting("tolerance", {}), lambda p: _find(p, folders, source)[0]
-    )
-    measures = suite.get("measures", {})
-    configurations = setting("configurations", {"default": {}})
-    for name, file, generate, varied in _instances(group, folders, source):
-        for configuration in configurations.members():
-            options = suite.get("options", {}).members() | group.get("options", {}).members()
-            options |= varied | configurations[configuration].members()
-            peer, own_limit = options.pop("peer", None), options.pop("time_limit", None)
-            if peer not in (None, *PEERS):
-                raise InputError(f"the peer of {configuration!r} is not one of {', '.join(PEERS)}")
-            check_options(options, loaded.read, loaded.solve)
-            for key in paths & options.keys():
-                options[key] = str(_find(options[key], folders, source)[0].resolve())
-            limit = Json(time_limit or own_limit or setting("time_limit", 60).value, "time_limit")
-            for seed in suite.get("seeds", [0]):
-                yield Job(
-                    model,
-                    group.get("group", model).label(),
-                    name,
-                    configuration,
-                    seed.integer(),
-                    options,
-                    limit.number(0),
-                    setting("memory_limit", 8).number(0),
-                    file,
-                    generate,
-                    peer,
-                    bool(suite.get("warm", False).value),
-                    {key: measures[key].label() for key in measures.members()},
-                    references.of(name, options),
-                    [*filter(None, [file]), *(options[key] for key in paths & options.keys())],
-                )
+    def jobs(self, time_limit: float | None) -> Iterator[Job]:
+        """Yield a job per instance, configuration and seed."""
+        configurations = self._setting("configurations", {"default": {}})
+        for instance in instances(self._table, self._finder):
+            if instance.generate is not None:
+                self._check_generator(instance.generate)
+            for name in configurations.members():
+                job = self._job(instance, name, configurations[name])
+                job = dataclasses.replace(job, time_limit=time_limit or job.time_limit)
+                for seed in self._suite.get("seeds", [0]):
+                    yield dataclasses.replace(job, seed=seed.integer())
 
-
-def _instances(
-    group: Json, folders: list[Path], source: str
-) -> Iterator[tuple[str, str | None, dict[str, Any] | None, dict[str, Any]]]:
-    """Yield name, file or generator options, and the options that `each` varies."""
-    each = group.get("each", {})
-    lists = [[item.value for item in each[key]] for key in each.members()]
-    if "generate" in group:
-        files: list[Path | None] = [None]
-    else:
-        excluded = [pattern.label() for pattern in group.get("exclude", [])]
-        found = (
-            path for pattern in group["files"] for path in _find(pattern.label(), folders, source)
+    def _job(self, instance: Instance, name: str, configuration: Json) -> Job:
+        suite, table = self._suite, self._table
+        options = suite.get("options", {}).members() | table.get("options", {}).members()
+        options |= instance.options | configuration.members()
+        peer = options.pop("peer", None)
+        limit = options.pop("time_limit", self._setting("time_limit", 60).value)
+        with _within(f"{table.place}, configuration {name!r}"):
+            self._check(options, peer)
+            if peer and (idle := configuration.members().keys() & _FOR_OUR_ENGINE):
+                raise InputError(f"a peer gets the time limit and the seed, but not {min(idle)!r}")
+            seconds = number(limit, "time_limit", least=_SHORTEST_SECONDS)
+        paths = [key for key in options if self._kinds.get(key) == Path | None]
+        options |= {key: str(self._finder.one(instance.fill(options[key]))) for key in paths}
+        file = str(instance.file) if instance.file else None
+        inputs = [*filter(None, [file]), *(options[key] for key in paths)]
+        label = instance.fill(table["name"].label()) if "name" in table else instance.plain_name
+        measures = suite.get("measures", {})
+        return Job(
+            model=self._name,
+            group=instance.fill(table.get("group", self._name).label()),
+            instance=label,
+            configuration=name,
+            seed=0,
+            options=options,
+            time_limit=seconds,
+            memory_limit=self._setting("memory_limit", 8).number(0),
+            file=file,
+            generate=instance.generate,
+            peer=peer,
+            warm=suite.get("warm", False).value,
+            measures={key: measures[key].label() for key in measures.members()},
+            reference=self._references.of(label, dict.fromkeys(self._kinds) | options),
+            inputs=inputs,
+            checksum="-".join(map(self._checksum, inputs)) or None,
         )
-        files = [p for p in found if not any(fnmatch.fnmatch(p.stem, e) for e in excluded)]
-    for file, values in itertools.product(files, itertools.product(*lists)):
-        varied = dict(zip(each.members(), values, strict=True))
-        words = {"stem": file.stem if file else "generated", **varied}
-        template = group.get("name", "_".join(f"{{{word}}}" for word in words)).label()
-        name = _filled(template, words)
-        if file is None:
-            yield name, None, {"seed": 0} | group["generate"].members() | varied, {}
-        else:
-            yield name, str(file.resolve()), None, varied
+
+    def _check(self, options: dict[str, Any], peer: object) -> None:
+        if peer not in (None, *PEERS):
+            raise InputError(f"the peer is one of {', '.join(PEERS)}, not {peer!r}")
+        if "seed" in options:
+            raise InputError("give the solver's seeds as 'seeds', at the top of the suite")
+        if (peer or options.get("formulation") == "compact") and not self._model.compact:
+            raise InputError(f"the model {self._name!r} has no compact twin")
+        check_options(options, self._model.read, self._model.solve)
+        for name, value in options.get("scip_parameters", {}).items():
+            if not isinstance(value, int | str):
+                number(value, f"SCIP's parameter {name!r}")
+        Options(**{key: options[key] for key in Options.__dataclass_fields__.keys() & options})
+
+    def _check_generator(self, options: dict[str, Any]) -> None:
+        with _within(f"{self._table.place}.generate"):
+            if self._model.generate is None:
+                raise InputError(f"the model {self._name!r} has no generator")
+            check_kinds(options, kinds_of(self._model.generate) | {"seed": int})
+            Options(seed=options["seed"])
+
+    def _setting(self, key: str, default: Any) -> Json:
+        return self._table[key] if key in self._table else self._suite.get(key, default)
 
 
-def _filled(template: str, words: dict[str, Any]) -> str:
-    """Replace ``{word}`` and ``{word:02}``. Unlike ``str.format`` this reaches no attribute."""
-    pattern = r"\{(\w+)(?::0(\d))?\}"
-    return re.sub(pattern, lambda m: str(words.get(m[1], m[0])).zfill(int(m[2] or 0)), template)
+def _check_names(jobs: list[Job], groups: list[_Group]) -> None:
+    if not jobs:
+        raise InputError("there is no run: instances, configurations or seeds are empty")
+    key, count = Counter(job.key for job in jobs).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{count} runs are called {key!r}; tell them apart with 'name' or 'group'")
+    names = {job.instance for job in jobs}
+    for listed in (group.listed for group in groups if isinstance(group.listed.value, dict)):
+        if unknown := sorted(listed.value.keys() - names):
+            like = f"instances have names like {jobs[0].instance!r}"
+            raise InputError(f"{listed.place} has {unknown[0]!r}, which is no instance; {like}")
 
 
-def _find(pattern: str, folders: list[Path], source: str) -> list[Path]:
-    if Path(pattern).is_absolute():
-        folders, pattern = [Path(Path(pattern).anchor)], str(Path(*Path(pattern).parts[1:]))
-    for folder in folders:
-        if pattern.strip(".") and (
-            found := [path for path in folder.glob(pattern) if path.is_file()]
-        ):
-            return sorted(
-                found, key=lambda path: re.sub(r"\d+", lambda m: m[0].zfill(12), str(path))
-            )
-    where = (
-        f"in {folders[-1]}"
-        if len(folders) > 1
-        else "beside the suite, and no --data or BNP_DATA is given"
-    )
-    raise InputError(
-        f"there is no {pattern} {where}"
-        + (f". The data is published at {source}" if source else "")
-    )
+@contextmanager
+def _within(place: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def _allow(table: Json, keys: set[str]) -> None:

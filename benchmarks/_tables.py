@@ -5,6 +5,8 @@ import statistics
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
+from bnp._messages import printable
+from bnp._result import relative_gap
 from bnp.benchmarks._store import Run
 
 SHIFT_SECONDS = 1.0
@@ -41,10 +43,8 @@ def charged_seconds(run: Run) -> float:
 
 def gap(run: Run) -> float | None:
     """Return the gap in per cent."""
-    objective, bound = run.get("objective"), run.get("bound")
-    if objective is None or bound is None:
-        return None
-    return round(100 * abs(objective - bound) / (max(abs(objective), abs(bound)) or 1), 3)
+    share = relative_gap(run.get("objective"), run.get("bound"))
+    return None if share is None else round(100 * share, 3)
 
 
 def shifted_geometric_mean(values: Iterable[float], shift: float = SHIFT_SECONDS) -> float:
@@ -88,28 +88,30 @@ def runs_table(runs: Sequence[Run]) -> Table:
 
 def summary_table(runs: Sequence[Run]) -> Table:
     """Return counts and means. A run that is not solved counts with its time limit."""
-    groups: dict[tuple[str, str], list[Run]] = {}
+    groups: dict[tuple[str | None, str], list[Run]] = {}
     for run in runs:
         groups.setdefault((run["group"], run["configuration"]), []).append(run)
     if len({group for group, _ in groups}) > 1:
         for run in runs:
-            groups.setdefault(("(all)", run["configuration"]), []).append(run)
+            groups.setdefault((None, run["configuration"]), []).append(run)
     header = ["group", "configuration", "runs", "solved", "failed", "mean s", "median s"]
-    header += ["geometric s", "shifted s", "max s", "mean gap %", "max gap %", "max MB"]
+    header += ["geometric s", "shifted s", "max s", "gaps", "mean gap %", "max gap %", "max MB"]
     header += (measures := _measures(runs))
     rows = []
-    for key, own in groups.items():
+    for (group, configuration), own in groups.items():
         seconds = [charged_seconds(run) for run in own]
         gaps = [value for run in own if (value := gap(run)) is not None]
         times = statistics.fmean(seconds), statistics.median(seconds)
         means = shifted_geometric_mean(seconds, 0), shifted_geometric_mean(seconds)
         rows.append(
             [
-                *key,
+                "(all)" if group is None else group,
+                configuration,
                 len(own),
                 sum(map(is_solved, own)),
                 sum(run["status"] in FAILURES or bool(run.get("contradiction")) for run in own),
                 *(round(value, 2) for value in (*times, *means, max(seconds))),
+                len(gaps),
                 round(statistics.fmean(gaps), 2) if gaps else None,
                 round(max(gaps), 2) if gaps else None,
                 max(run.get("megabytes") or 0 for run in own),
@@ -131,5 +133,4 @@ def _mean(runs: Sequence[Run], measure: str) -> float | None:
 def _text(value: Any) -> str:
     if isinstance(value, float):
         return f"{value:.10g}"
-    text = "-" if value is None else str(value)
-    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+    return "-" if value is None else printable(str(value))

@@ -13,6 +13,7 @@ from numba.core import event
 import bnp
 from bnp import catalog
 from bnp.benchmarks._peers import run_peer
+from bnp.benchmarks._references import UNVERIFIED
 from bnp.io import write_atomically
 
 OUT_OF_MEMORY = 42
@@ -26,6 +27,8 @@ def main(folder: Path) -> None:
     threading.Thread(target=_watch, args=(job["memory_limit"],), daemon=True).start()
     try:
         outcome = _run(job, folder)
+    except bnp.VerificationError as error:
+        outcome = {"status": UNVERIFIED, "message": str(error)}
     except bnp.Error as error:
         outcome = {"status": "error", "message": str(error)}
     write_atomically(
@@ -37,18 +40,16 @@ def main(folder: Path) -> None:
 def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     model, path = catalog.load(job["model"]), job["file"]
     if path is None:
-        if model.generate is None:
-            raise bnp.InputError(f"the model {job['model']!r} has no generator")
+        assert model.generate is not None
         options = dict(job["generate"])
         write_atomically(
             path := folder / "instance", model.generate(options.pop("seed"), **options)
         )
-    instance, keywords = catalog.read(model, path, job["options"])
+    instance, keywords = catalog.read(job["model"], path, job["options"])
     sense = {"maximize": model.maximizes(instance)}
     if not job["peer"]:
         return _solve(job, model, instance, keywords) | sense
-    if model.compact is None:
-        raise bnp.InputError(f"the model {job['model']!r} has no compact twin for a peer")
+    assert model.compact is not None
     if Path(path).suffix not in (".lp", ".mps"):  # Such a file goes to the peer as it is.
         model.compact(instance).problem.write(path := folder / "twin.lp")
     return run_peer(job["peer"], Path(path), job["time_limit"], job["seed"]) | sense

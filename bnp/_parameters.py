@@ -2,6 +2,7 @@
 
 import functools
 import inspect
+import math
 import types
 import typing
 from collections.abc import Callable, Mapping
@@ -81,3 +82,11 @@ def fits(value: Any, kind: Any) -> bool:
         return isinstance(value, list) and all(fits(item, arguments[0]) for item in value)
     accepted: Any = {float: int | float, Path: str | Path}.get(kind, origin or kind)
     return isinstance(value, accepted) and (kind is bool or not isinstance(value, bool))
+
+
+def plain_option(value: Any) -> Any:
+    """Return an option's value as strict JSON can hold it."""
+    if isinstance(value, list):
+        return list(map(plain_option, value))
+    is_text = isinstance(value, Path) or (isinstance(value, float) and not math.isfinite(value))
+    return str(value) if is_text else value

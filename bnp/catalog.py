@@ -1,7 +1,6 @@
 """The installed models by name, and their runs as the records that result files hold."""
 
 import inspect
-import math
 import os
 import platform
 from collections.abc import Mapping
@@ -11,13 +10,15 @@ from typing import Any
 
 from bnp._errors import InputError, VerificationError
 from bnp._model import Model, agree
-from bnp._parameters import fits, parameters
+from bnp._native import status
+from bnp._parameters import fits, parameters, plain_option
 from bnp._result import Result, Status
 from bnp.io import Json
 
 __all__ = ["load", "names", "read", "record", "verify"]
 
 RESULT_FORMAT = 1
+_LIBRARIES = "pyscipopt", "numba", "numpy"
 
 
 def names() -> list[str]:
@@ -36,16 +37,17 @@ def load(name: str) -> Model:
 
 
 def read(
-    model: Model, path: str | os.PathLike[str], options: Mapping[str, Any]
+    name: str, path: str | os.PathLike[str], options: Mapping[str, Any]
 ) -> tuple[Any, dict[str, Any]]:
     """Read an instance with those `options` that are the reader's; return it and the others."""
+    model = load(name)
     own = parameters(model.read)
-    for name, parameter in own.items():
-        if not fits(value := options.get(name, parameter.default), parameter.kind):
+    for key, parameter in own.items():
+        if not fits(value := options.get(key, parameter.default), parameter.kind):
             fault = "is missing" if value is inspect.Parameter.empty else f"cannot be {value!r}"
-            raise InputError(f"the option {name!r} {fault}")
-    instance = model.read(Path(path), **{name: options[name] for name in own if name in options})
-    return instance, {name: value for name, value in options.items() if name not in own}
+            raise InputError(f"the option {key!r} {fault}")
+    instance = model.read(Path(path), **{key: options[key] for key in own if key in options})
+    return instance, {key: value for key, value in options.items() if key not in own}
 
 
 def record(name: str, options: Mapping[str, Any], result: Result[Any]) -> dict[str, Any]:
@@ -54,8 +56,8 @@ def record(name: str, options: Mapping[str, Any], result: Result[Any]) -> dict[s
     return {
         "format": RESULT_FORMAT,
         "model": name,
-        "options": {key: _plain(value) for key, value in options.items()},
-        "versions": versions(),
+        "options": {key: plain_option(value) for key, value in options.items()},
+        "versions": versions(name),
         "status": result.status.value,
         "message": result.message,
         **{field: getattr(result, field) for field in fields},
@@ -71,7 +73,7 @@ def verify(name: str, path: str | os.PathLike[str], stored: Json) -> float | Non
         raise InputError(f"this is a result of {stored['model'].label()!r}, not of {name!r}")
     model = load(name)
     options = stored.get("options", {}).members()
-    instance, _ = read(model, path, {k: _unplain(v) for k, v in options.items()})
+    instance, _ = read(name, path, {k: _unplain(v) for k, v in options.items()})
     optimal = stored["status"].value == Status.OPTIMAL
     if "solution" not in stored:
         if optimal or "objective" in stored:
@@ -93,16 +95,13 @@ def verify(name: str, path: str | os.PathLike[str], stored: Json) -> float | Non
     return value
 
 
-def versions() -> dict[str, str]:
-    """Return the versions of what decides a run."""
-    found = {name: metadata.version(name) for name in ("bnp", "pyscipopt", "numba", "numpy")}
-    return found | {"python": platform.python_version()}
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, Path) or (isinstance(value, float) and not math.isfinite(value)):
-        return str(value)
-    return value
+def versions(name: str) -> dict[str, str]:
+    """Return the versions of what decides a run of a model, its own package among them."""
+    entries = metadata.entry_points(group="bnp.models", name=name)
+    packages = "bnp", *(entry.dist.name for entry in entries if entry.dist), *_LIBRARIES
+    scip = ".".join(str(status(f"SCIP{part}Version")) for part in ("major", "minor", "tech"))
+    found = {package: metadata.version(package) for package in packages}
+    return found | {"scip": scip, "python": platform.python_version()}
 
 
 def _unplain(value: Any) -> Any:

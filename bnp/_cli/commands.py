@@ -61,7 +61,7 @@ def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
         if "plot" in targets:
             figure.check(targets["plot"])
         bnp.Options(**{key: options[key] for key in _COMMON if key != "formulation"})
-        instance, keywords = catalog.read(model, file, options)
+        instance, keywords = catalog.read(name, file, options)
         with progress_display(quiet) as listener, naming(file):
             result = model.run(instance, listener=listener, **keywords)
         if "json" in targets:

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from bnp.benchmarks import _suite
+from bnp.benchmarks import _store, _suite
 
 SUITE = """
 model = "bin-packing"
@@ -54,7 +54,14 @@ def test_a_run_that_outgrows_its_memory_is_a_row(cli, folder):
         ("model = ", "not valid TOML"),
         ("tim_limit = 3" + SUITE % 2, "unknown key 'tim_limit'"),
         ("options = { colour = 1 }" + SUITE % 2, "no option 'colour'"),
-        ("options = { threads = 'two' }" + SUITE % 2, "'threads' cannot be 'two'"),
+        ("options = { threads = 'two' }" + SUITE % 2, "'threads' is a whole number, not 'two'"),
+        ("options = { seed = 1 }" + SUITE % 2, "as 'seeds'"),
+        ("options = { gap = -1 }" + SUITE % 2, "configuration 'default': the gap must"),
+        ("tolerance = { rel = 1 }" + SUITE % 2, "not 'rel'"),
+        (SUITE.replace("{ small", "{ smal") % 2, "'smal', which is no instance"),
+        (SUITE.replace('"highs"', '"highs", gap = 0.1') % 2, "but not 'gap'"),
+        (SUITE % 2 + 'name = "{stme}"', "known: stem"),
+        (SUITE % 2 + "[[instances]]\ngenerate = { itemz = 5 }", "no option 'itemz'"),
         (SUITE.replace("small.txt", "absent.txt") % 2, "there is no absent.txt"),
     ],
 )
@@ -75,3 +82,46 @@ def test_missing_data_says_where_it_is_published(cli, folder):
 def test_every_shipped_suite_finds_its_instances(data):
     for name in _suite.shipped_suites():
         assert _suite.load(name, data).jobs
+
+
+def test_a_resumed_suite_follows_its_references_and_refuses_changed_files(cli, folder):
+    def bench(optimum):
+        (folder / "mine.toml").write_text(SUITE % optimum)
+        return cli("bench", "mine.toml", "--only", "default")
+
+    assert [bench(optimum)[0] for optimum in (2, 3, 2)] == [0, 1, 0]
+    assert bench(2)[2].startswith("Of 1 runs, 0 failed and 1 had a reference")
+    (folder / "small.txt").write_text("1\n10\n6\n")
+    assert "other settings (the content of its files)" in bench(2)[2]
+
+
+def test_a_folder_in_use_or_with_the_users_files_is_refused(cli, folder):
+    (folder / "mine.toml").write_text(SUITE % 2)
+    (folder / "report.tex").write_text("my paper")
+    assert "would replace it" in cli("bench", "mine.toml", "--out", ".")[2]
+    assert (folder / "report.tex").read_text() == "my paper"
+    (folder / "out").mkdir()
+    with _store.locked(folder / "out"):
+        assert "another bnp bench" in cli("bench", "mine.toml", "--out", "out")[2]
+
+
+def test_references_come_as_spreadsheets_save_them_and_follow_the_options(folder):
+    table = "Best values;;\r\nInstance;Smoothing;Value\r\nsmall;false;2,5\r\nsmall;true;3,5\r\n"
+    (folder / "known.csv").write_bytes(table.encode("utf-16"))
+    (folder / "mine.toml").write_text(
+        'model = "bin-packing"\nreferences = "known.csv"\n[[instances]]\nfiles = "small.txt"\n'
+        'name = "{stem}"\ngroup = "{smoothing}"\neach = { smoothing = [true, false] }'
+    )
+    jobs = _suite.load("mine.toml", None).jobs
+    assert [(job.group, job.reference.value, job.reference.status) for job in jobs] == [
+        ("True", 3.5, "optimal"),
+        ("False", 2.5, "optimal"),
+    ]
+
+
+def test_ranges_and_templates_name_the_instances(folder):
+    (folder / "mine.toml").write_text(
+        'model = "gap"\n[[instances]]\ngenerate = {}\nname = "g{seed:02}"\n'
+        "each = { seed = { from = 9, to = 11 } }"
+    )
+    assert [job.instance for job in _suite.load("mine.toml", None).jobs] == ["g09", "g10", "g11"]

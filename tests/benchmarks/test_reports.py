@@ -1,5 +1,6 @@
 import csv
 import json
+from xml.etree import ElementTree
 
 import pytest
 
@@ -49,6 +50,9 @@ def test_the_report_has_counts_means_and_profiles_and_keeps_text_as_text(cli, tm
     )
     assert r"=\<script\>a\|b\_\$\&" in (folder / "report.md").read_text()
     assert r"a\textbar{}b\_\$\&" in (folder / "report.tex").read_text()
+    assert (folder / "bounds.tex").read_text().count(r"\addplot") == 8
+    drawn = ElementTree.parse(folder / "bounds.svg")
+    assert any("<script>" in (element.text or "") for element in drawn.iter())
 
 
 @pytest.mark.parametrize(
