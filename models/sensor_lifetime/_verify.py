@@ -34,7 +34,7 @@ def verify(instance: Instance, solution: Any) -> float:
                 for s in reached[len(instance.bases) :]
             ):
                 raise VerificationError(f"in {cover.place}, target {target} does not reach a base")
-    if (drained := used > instance.batteries + _TOLERANCE * (1 + instance.batteries)).any():
+    if (drained := used > instance.batteries + _TOLERANCE * (lifetime + instance.batteries)).any():
         raise VerificationError(
             f"sensor {drained.argmax()} is active for longer than its battery lasts"
         )

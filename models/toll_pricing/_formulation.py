@@ -7,6 +7,7 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Floats
+from bnp.models._units import unit_near
 from bnp.models.toll_pricing._instance import Instance
 from bnp.models.toll_pricing._tolls import TollPricer, choices, improved
 
@@ -15,12 +16,12 @@ _Term = Callable[..., bnp.Expression]
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
     """Solve an instance. A path's variables are its choices, then its payments, then its toll."""
-    margins, (count, size) = instance.margins, instance.margins.shape
+    (margins, unit), (count, size) = _in_units(instance), instance.margins.shape
     problem, pricer = bnp.Problem("maximize"), TollPricer(margins)
     paths = problem.add_subproblem(
         pricer,
         blocks=count,
-        costs=np.r_[np.zeros(size), instance.demands, 0],
+        costs=np.r_[np.zeros(size), unit * instance.demands, 0],
         upper=np.c_[margins >= 0, margins.clip(0), margins.max(axis=1).clip(0)],
         integer=np.arange(2 * size + 1) < size,
         integer_columns=False,
@@ -35,24 +36,27 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     )
 
     def best_responses(node: bnp.Node) -> Iterator[bnp.Proposal]:
-        tolls = improved(instance, node[paths][:, -1])
-        users = choices(instance, tolls) == np.arange(count)[:, None]
+        tolls = improved(instance, unit * node[paths][:, -1]) / unit
+        users = choices(instance, unit * tolls) == np.arange(count)[:, None]
         yield {
             paths: [pricer.column(a, tolls[a], users[a]) for a in range(count)],
             saved: ((margins - tolls[:, None]) * users).sum(axis=0),
         }
 
     problem.add_heuristic(best_responses)
-    return problem.solve(options).map(lambda solution: _solution(instance, solution[paths][:, -1]))
+    return problem.solve(options).map(lambda point: _solution(instance, unit * point[paths][:, -1]))
 
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the MIP in which a payment is the linearised product of toll and choice."""
-    margins, highest = instance.margins, instance.margins.max(axis=1).clip(0)
+    margins, unit = _in_units(instance)
+    highest = margins.max(axis=1).clip(0)
     problem = bnp.Problem("maximize")
     toll = problem.add_variables(len(margins), upper=highest)
     chosen = problem.add_variables(margins.shape, upper=margins >= 0, integer=True)
-    paid = problem.add_variables(margins.shape, costs=instance.demands, upper=margins.clip(0))
+    paid = problem.add_variables(
+        margins.shape, costs=unit * instance.demands, upper=margins.clip(0)
+    )
     _users_choose(
         problem,
         margins,
@@ -64,7 +68,13 @@ def compact(instance: Instance) -> bnp.Formulation:
         problem.add_constraint(paid[a, k] <= margins[a, k] * chosen[a, k])
         problem.add_constraint(paid[a, k] <= toll[a])
         problem.add_constraint(toll[a] - paid[a, k] <= highest[a] * (1 - chosen[a, k]))
-    return bnp.Formulation(problem, lambda solution: _solution(instance, solution[toll]))
+    return bnp.Formulation(problem, lambda solution: _solution(instance, unit * solution[toll]))
+
+
+def _in_units(instance: Instance) -> tuple[Floats, float]:
+    """Return the margins in a unit of which the largest has about 16, and that unit."""
+    unit = unit_near(instance.margins.max() / 16)
+    return np.where(instance.margins >= 0, instance.margins / unit, -1), unit
 
 
 def _users_choose(
@@ -82,6 +92,6 @@ def _users_choose(
 def _solution(instance: Instance, tolls: Floats) -> dict[str, Any]:
     paths = choices(instance, tolls).tolist()
     return {
-        "tolls": tolls.clip(0).round(10).tolist(),
+        "tolls": [float(f"{toll:.12g}") for toll in tolls.clip(0)],
         "paths": [None if a < 0 else a for a in paths],
     }

@@ -40,7 +40,7 @@ class TollPricer:
 def choices(instance: Instance, tolls: Floats) -> Ints:
     """Return each commodity's path, or -1. Of equally cheap options it takes the dearest toll."""
     savings = np.where(instance.margins >= 0, instance.margins - tolls[:, None], -np.inf)
-    cheapest = savings >= savings.max(axis=0).clip(0) - _TIE * instance.margins.max()
+    cheapest = savings >= savings.max(axis=0).clip(0) - _TIE * instance.margins.max(initial=0)
     return np.where(cheapest.any(axis=0), np.where(cheapest, tolls[:, None], -1).argmax(axis=0), -1)
 
 

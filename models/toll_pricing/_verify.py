@@ -17,7 +17,7 @@ def verify(instance: Instance, solution: Any) -> float:
         raise VerificationError(
             f"there are {len(chosen)} choices for {len(instance.demands)} commodities"
         )
-    tolerance = 1e-6 * np.abs(instance.margins).max()
+    tolerance = 1e-6 * instance.margins.max(initial=0) + 1e-14 * np.abs(instance.free_costs).max()
     for commodity, choice in enumerate(chosen):
         prices = np.append(instance.costs[:, commodity] + tolls, instance.free_costs[commodity])
         path = -1 if choice.value is None else choice.position(len(tolls), "paths")

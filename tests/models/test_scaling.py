@@ -3,6 +3,7 @@
 import pytest
 
 from bnp import catalog
+from bnp.models import sensor_lifetime
 from tests.models.samples import sample
 
 
@@ -50,3 +51,10 @@ def test_costs_scaled_by_a_million_either_way(name, tmp_path):
         values.append(result.objective / factor)
     assert values == pytest.approx([values[0]] * 3, rel=1e-6)
     assert values[0]
+
+
+def test_a_lifetime_as_short_as_the_tolerances_is_not_taken_for_none():
+    here = {"x": 0, "y": 0}
+    data = {"sensors": [here | {"battery": 1e-6}], "targets": [here], "bases": [here]}
+    result = sensor_lifetime.solve(data | {"sensing_radius": 1, "radio_radius": 1})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(1e-6))
