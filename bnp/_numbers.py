@@ -21,9 +21,9 @@ def number(value: object, what: str, *, least: float = -math.inf) -> float:
     if isinstance(value, str):
         text = value.strip().replace("\N{MINUS SIGN}", "-")
         if not _NUMBER.fullmatch(text):
-            hint = (
-                "; write decimals with a point" if _NUMBER.fullmatch(text.replace(",", ".")) else ""
-            )
+            hint = ""
+            if _NUMBER.fullmatch(re.sub("[,.' ]", "", text)):
+                hint = "; write decimals with a point, and no thousands separator"
             raise InputError(f"{what} is {shown(value)}, not a finite number{hint}")
         value = float(text)
     if isinstance(value, bool) or not isinstance(value, Real) or value != value:
@@ -62,11 +62,13 @@ def numbers(
     """Return `values` as an array of `shape`, where None is any length, checked by `number`."""
     try:
         array = np.array(values, np.float64)
+    except OverflowError:
+        raise InputError(f"{what} has a number beyond {MAX_MAGNITUDE:g}") from None
     except (TypeError, ValueError):
         raise InputError(f"{what} must be a regular array of numbers") from None
     if array.ndim == 0 and None not in shape:
         array = np.full([length or 0 for length in shape], array)
-    if array.size == 0 and array.ndim < len(shape):
+    if array.size == 0 and array.ndim < len(shape) and not all(shape):
         array = array.reshape([length or 0 for length in shape])
     if array.ndim != len(shape) or any(
         n not in (None, m) for n, m in zip(shape, array.shape, strict=True)

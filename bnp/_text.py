@@ -20,7 +20,12 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"""<\?xml[^>]{0,100}encoding=["']([\w-]+)""")
-_NOT_WESTERN = re.compile(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]")
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]"
+    # Signs within a word, and capitals after small letters, are letters of another code page.
+    rb"|[A-Za-z][\x82-\x84\x86-\x8b\x93\x94\x98\xa2-\xac\xaf\xb3\xb9\xbc-\xbf][a-z]"
+    rb"|[\xa3\xa5\xaf][a-z\xe0-\xff]|[a-z][\x9f\xb9]"
+)
 
 
 def read_text(path: str | os.PathLike[str]) -> str:

@@ -27,8 +27,9 @@ def parse_dimacs(text: str) -> nx.Graph:
     if declared is None:
         raise InputError("there is no line 'p edge N M'")
     graph.add_edges_from(edges)
-    if declared not in (len(edges), 2 * len(edges), graph.number_of_edges()):  # All three occur.
-        raise InputError(f"the file declares {declared} edges but lists {len(edges)}")
+    if declared not in (len(edges), graph.number_of_edges()):  # Some files list each edge twice.
+        fault = f"the file declares {declared} edges but lists {len(edges)}"
+        raise InputError(f"{fault}; if it is not cut short, correct its line 'p'")
     return graph
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from bnp._errors import InputError
 from bnp._messages import shown
 from bnp._numbers import number
+from bnp.io._graph_tables import Cell
 from bnp.kernels import Floats
 
 _PLANAR = (("x", "y"), ("pos_x", "pos_y"))
@@ -41,7 +42,13 @@ def attribute(
             found = ", ".join(shown(key) for key in list(data)[:12]) or "nothing"
             mend = f"; choose another attribute with {option}" if option else ""
             raise InputError(f"{kind} {shown(label)} has no {name!r}{mend} (found: {found})")
-        values.append(number(value, f"{name!r} of {kind} {shown(label)}", least=least))
+        try:
+            values.append(number(value, f"{name!r} of {kind} {shown(label)}", least=least))
+        except InputError as error:
+            if not isinstance(value, Cell):
+                raise
+            place = f"{value.path}: " * bool(value.path) + f"line {value.line}"
+            raise InputError(f"{place}: {error}", value.path) from None
     return np.array(values, np.float64)
 
 

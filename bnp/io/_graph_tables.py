@@ -1,7 +1,10 @@
 """Graphs as tables of edges and of nodes, the way that planners keep them."""
 
+import io
 import os
 import re
+from collections import Counter
+from itertools import islice, product
 from typing import Any
 
 from bnp._errors import InputError
@@ -14,72 +17,123 @@ from bnp.io._tables import parse_table
 _ENDS = (
     ("source", "target"),
     ("from", "to"),
-    ("fromnode", "tonode"),
-    ("fromnodeid", "tonodeid"),
-    ("fromid", "toid"),
     ("u", "v"),
     ("node1", "node2"),
     ("tail", "head"),
     ("start", "end"),
+    ("src", "dst"),
     ("origin", "destination"),
 )
 _IDS = ("id",), ("node",), ("nodeid",), ("name",), ("label",)
 _TITLE_ROWS = 20
+_COMMENTS = "c", "remark", "comment", "name"  # How other formats begin a line of free text.
 
 _Record = tuple[Line, list[str], dict[str, Any]]
 
 
+class Cell(str):
+    """The text of a cell, which knows its `path` and `line` for messages."""
+
+    path: str | None
+    line: int
+
+
 def is_edge_table(text: str) -> bool:
     """Tell whether one of the first rows names the two ends of an edge."""
-    try:
-        return (
-            _header(parse_table("\n".join(text.lstrip().split("\n", 200)[:200])), _ENDS) is not None
-        )
-    except InputError:
+    head = "".join(islice((line for line in io.StringIO(text[:200_000]) if line.strip()), 200))
+    if not re.search("|".join(rf"(?<![a-z]){second}" for _, second in _ENDS), head, re.I):
         return False
+    try:
+        rows = parse_table(head)
+    except InputError:  # The fault may be in a table; its own reader says where.
+        rows = [Line(0, re.split("[,;\t]", line.replace('"', ""))) for line in head.split("\n")]
+    if (found := _header(rows, _ENDS)) is None:
+        return False
+    words, (first, second) = rows[found[0]].words, found[1]
+    if " ".join(words) not in " ".join(head.split()):  # Not blanks but commas or the like part it.
+        return True
+    return abs(first - second) == 1 and (0 in (first, second) or words[0].lower() not in _COMMENTS)
 
 
 def parse_tables(text: str, nodes: str | os.PathLike[str] | None, builder: GraphBuilder) -> None:
-    """Feed the edges of `text` to `builder`, with the table of `nodes` or else their own ends."""
-    edges = _records(parse_table(text), _ENDS)
+    """Feed the edges of `text` to `builder`, with the table of `nodes` or else their own ends.
+
+    An edge that is listed in both directions, with the same attributes, counts once.
+    """
+    edges = _records(parse_table(text), _ENDS, None)
+    ends = dict.fromkeys(end for _, own, _ in edges for end in own)
     if nodes is None:
-        for label in dict.fromkeys(end for _, ends, _ in edges for end in ends):
+        for label in ends:
             builder.add_node(label, {}, "")
     else:
         with naming(nodes):
-            for row, (label,), data in _records(parse_table(read_text(nodes)), _IDS):
+            for row, (label,), data in _records(parse_table(read_text(nodes)), _IDS, str(nodes)):
+                if label not in ends:
+                    _refuse_totals(row, label)
                 builder.add_node(label, data, f"line {row.line}")
+    unmatched: Counter[tuple[Any, ...]] = Counter()
     for row, (source, target), data in edges:
-        builder.add_edge(source, target, data, f"line {row.line}")
+        if unmatched[opposite := (target, source, *data.items())] and source != target:
+            unmatched[opposite] -= 1
+        else:
+            unmatched[source, target, *data.items()] += 1
+            builder.add_edge(source, target, data, f"line {row.line}")
+
+
+def _refuse_totals(row: Line, label: str) -> None:
+    if label.lower().rstrip(":") in ("total", "totals", "sum", "grand total"):
+        raise row.error("this looks like a row of totals; take it out")
 
 
 def _header(rows: list[Line], choices: tuple[tuple[str, ...], ...]) -> tuple[int, list[int]] | None:
+    """A title may have such a word too, but then the next row is a header, or is wider."""
+    found = None
     for position, row in enumerate(rows[:_TITLE_ROWS]):
-        names = [re.sub(r"[\W_]", "", word).lower() for word in row.words]
-        for wanted in choices:
-            if set(wanted) <= set(names):
-                return position, [names.index(name) for name in wanted]
+        if keys := _keys(row, choices):
+            following = rows[position + 1 : position + 2]
+            if not any(len(o.words) > len(row.words) or _keys(o, choices) for o in following):
+                return position, keys
+            found = found or (position, keys)
+        elif found and len(row.words) > 1:
+            break
+    return found
+
+
+def _keys(row: Line, choices: tuple[tuple[str, ...], ...]) -> list[int] | None:
+    """Return the columns of the first choice in `row`; ``from_node_id`` counts as ``from``."""
+    plain = [re.sub(r"[\W_]", "", word).lower() for word in row.words]
+    short = [re.sub(r"(?<=.)(node|vertex)?(id|name)?$", "", name, count=1) for name in plain]
+    for names, wanted in product((plain, short) if choices is _ENDS else (plain,), choices):
+        if set(wanted) <= set(names):
+            return [names.index(name) for name in wanted]
     return None
 
 
-def _records(rows: list[Line], choices: tuple[tuple[str, ...], ...]) -> list[_Record]:
+def _records(
+    rows: list[Line], choices: tuple[tuple[str, ...], ...], path: str | None
+) -> list[_Record]:
     """Return each row with its keys, and its other cells that are not empty by their column."""
     if (found := _header(rows, choices)) is None:
         raise InputError(f"line 1: expected a header with {' and '.join(choices[0])}")
     header, keys, records = rows[found[0]], found[1], []
-    names = [name.lower() for name in header.words if name]
-    if repeated := [name for name in set(names) if names.count(name) > 1]:
-        raise header.error(f"the column {shown(min(repeated))} occurs twice")
+    names = Counter(name.lower() for name in header.words if name)
+    if repeated := [name for name, count in names.items() if count > 1]:
+        raise header.error(f"the column {shown(repeated[0])} occurs twice")
     for row in rows[found[0] + 1 :]:
+        if row.words == header.words:  # Tables that were joined repeat it.
+            continue
         if len(row.words) > len(header.words):
-            hint = "; with decimal commas, separate cells by semicolons"
-            raise row.error(
-                f"there are {len(row.words)} cells under {len(header.words)} names{hint}"
-            )
-        if not all(labels := [row.word(key, header.words[key]) for key in keys]):
-            raise row.error("a node's name is empty")
-        cells = enumerate(zip(header.words, row.words, strict=False))
-        records.append(
-            (row, labels, {name: cell for i, (name, cell) in cells if cell and i not in keys})
-        )
+            fault = f"there are {len(row.words)} cells under {len(header.words)} names"
+            raise row.error(f"{fault}; with decimal commas, separate cells by semicolons")
+        labels = [row.word(key, header.words[key]) for key in keys]
+        if not all(label and "\n" not in label for label in labels):
+            raise row.error("a node's name is empty, or runs over several lines")
+        if " # " in (last := row.words[-1]) and len(row.words) - 1 in keys:
+            raise row.error(f"{shown(last)} may end in a comment; give that a line of its own")
+        data = {}
+        for position, (name, text) in enumerate(zip(header.words, row.words, strict=False)):
+            if text and position not in keys:
+                cell = data[name] = Cell(text)
+                cell.path, cell.line = path, row.line
+        records.append((row, labels, data))
     return records

@@ -1,5 +1,6 @@
 """A strict reader of GraphML. NetworkX's own accepts unknown ids and expands entities."""
 
+import re
 from typing import Any
 from xml.parsers import expat
 
@@ -8,6 +9,7 @@ from bnp._messages import shown
 from bnp.io._builder import GraphBuilder
 
 _MAX_DEPTH = 100
+_ENTITY = re.compile(r"&(?!(amp|lt|gt|quot|apos);)[\w.:-]+;")
 
 
 def parse_graphml(text: str, builder: GraphBuilder) -> None:
@@ -20,6 +22,10 @@ def parse_graphml(text: str, builder: GraphBuilder) -> None:
     parser.EntityDeclHandler = handler.refuse_entity
     start = text.index("<")
     handler.first_line = text.count("\n", 0, start)
+    # With an outside DOCTYPE the parser would drop unknown entities in silence.
+    if "<!DOCTYPE" in text and (entity := _ENTITY.search(text)):
+        line = text.count("\n", 0, entity.start()) + 1
+        raise InputError(f"line {line}: XML entities are not expanded; write their text out")
     try:
         parser.Parse(text[start:].encode("utf-8", "replace").decode(), True)
     except expat.ExpatError as error:
@@ -38,6 +44,7 @@ class _Handler:
         self._names: dict[str, str] = {}
         self._defaults: dict[str, dict[str, str]] = {"node": {}, "edge": {}, "graph": {}}
         self._graphs = 0
+        self._given: dict[int, set[str]] = {}  # By depth, the keys of the open element.
 
     @property
     def _place(self) -> str:
@@ -58,8 +65,10 @@ class _Handler:
         self.text.clear()
         data = self._builder.attributes if tag == "graph" else dict(self._defaults.get(tag, ()))
         self._open.append((tag, attributes, data))
+        self._given[len(self._open)] = set()
         if tag == "key":
-            key = self._get("id")
+            if (key := self._get("id")) in self._names:
+                raise InputError(f"{self._place}: the key {shown(key)} is declared twice")
             self._names[key] = attributes.get("attr.name", key)
         elif tag == "node":
             self._builder.add_node(self._get("id"), data, self._place)
@@ -71,6 +80,9 @@ class _Handler:
             raise InputError(f"{self._place}: the key {shown(key)} is not declared")
         tag, attributes, _ = self._open.pop()
         if tag == "data":
+            if key in (given := self._given[len(self._open)]):
+                raise InputError(f"{self._place}: the key {shown(key)} is given twice")
+            given.add(key)
             self._open[-1][2][self._names[attributes["key"]]] = "".join(self.text)
         elif tag == "default" and self._open[-1][0] == "key":
             declaration = self._open[-1][1]

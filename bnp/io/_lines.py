@@ -1,11 +1,13 @@
 """Files in which each line is a record."""
 
+import io
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 from bnp._errors import InputError
 from bnp._numbers import integer, looks_numeric, number
+from bnp.io._marks import check_text, check_words
 from bnp.io._tokens import split
 
 
@@ -44,5 +46,10 @@ class Line:
 
 def lines(text: str) -> list[Line]:
     """Return the lines that have words, split by the rules of `Tokens`."""
-    numbered = enumerate(map(split, text.split("\n")), 1)
-    return [Line(number, words) for number, words in numbered if words]
+    check_text(text)
+    found, count = [], 0
+    for line, words in enumerate(map(split, io.StringIO(text)), 1):
+        if words:
+            found.append(Line(line, words))
+            check_words(count := count + len(words))
+    return found

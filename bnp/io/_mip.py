@@ -20,7 +20,9 @@ from bnp.io._mps import plain_mps
 
 _LP_START = re.compile(r"^[ \t]*(min|max)(imi[sz]e|imum)?\b", re.I | re.M)
 _MPS_ROWS = re.compile(r"^ROWS[ \t]*$", re.I | re.M)
-_LP_END = re.compile(r"^[ \t]*end[ \t]*$", re.I | re.M)
+_LP_ROWS = re.compile(r"^[ \t]*(subject[ \t]+to|such[ \t]+that|s\.?t\.?)(?!\w)", re.I | re.M)
+_LP_SENSE = re.compile(r"^[ \t]*(min|max)(imi[sz]e|imum)?[ \t]*$", re.I | re.M)
+_LP_END = re.compile(r"^[ \t]*end[ \t]*(\\.*)?$", re.I | re.M)
 _PRINTER = ctypes.CFUNCTYPE(None, ctypes.c_void_p, ctypes.c_void_p, ctypes.c_char_p)
 _printing = threading.Lock()
 
@@ -29,13 +31,13 @@ _printing = threading.Lock()
 def read_mip(path: str | os.PathLike[str]) -> Iterator[Any]:
     """Give the PySCIPOpt model of an LP or MPS file, whatever it is called, and free it after."""
     with naming(path), tempfile.TemporaryDirectory() as folder:
-        text = read_text(path)
+        text = read_text(path).replace("\xa0", " ")
         if _MPS_ROWS.search(text):
             kind, text = "mps", plain_mps(text)
         elif not _LP_START.search(text):
             raise InputError("line 1: expected the LP format, with Minimize or Maximize, or MPS")
         elif _LP_END.search(text):
-            kind = "lp"
+            kind, text = "lp", _without_title(text)
         else:
             raise InputError("there is no last line 'End'; is the file cut short?")
         (copy := Path(folder, f"model.{kind}")).write_bytes(f"{text}\n".encode())
@@ -53,6 +55,13 @@ def read_mip(path: str | os.PathLike[str]) -> Iterator[Any]:
             yield model
         finally:
             model.free()
+
+
+def _without_title(text: str) -> str:
+    """Blank what stands above a line with only the sense: a title may begin with such a word."""
+    rows = _LP_ROWS.search(text)
+    sense = _LP_SENSE.search(text, 0, rows.start() if rows else len(text))
+    return "\n" * text.count("\n", 0, sense.start()) + text[sense.start() :] if sense else text
 
 
 @contextmanager

@@ -29,6 +29,7 @@ class _Checker:
         self._seen: set[str] = set()
         self._rows: set[str] = set()
         self._columns: dict[str, set[str]] = {}
+        self._sides: dict[str, set[str]] = {}
 
     def header(self, line: Line) -> str:
         name = line.words[0].upper()
@@ -60,14 +61,16 @@ class _Checker:
         ):
             self._rows.add(words[1])
             words[0] = kind
-        elif self.section == "COLUMNS" and "'MARKER'" in words[1:2] and len(words) == 3:
-            pass
+        elif self.section == "COLUMNS" and len(words) == 3 and words[1].upper() == "'MARKER'":
+            words[1:] = words[1].upper(), words[2].upper()
+            if words[2] not in ("'INTORG'", "'INTEND'"):
+                raise line.error("a marker is 'INTORG' or 'INTEND'")
         elif self.section == "COLUMNS" and len(words) in (3, 5):
             if words[0] in self._columns and words[0] != next(reversed(self._columns)):
                 raise line.error(f"the entries of the column {shown(words[0])} are not together")
             self._entries(line, 1, self._columns.setdefault(words[0], set()))
         elif self.section in ("RHS", "RANGES") and 2 <= len(words) <= 5:
-            self._entries(line, len(words) % 2, set())
+            self._entries(line, len(words) % 2, self._sides.setdefault(self.section, set()))
             words = ["set", *words[len(words) % 2 :]]
         elif (
             self.section == "BOUNDS"

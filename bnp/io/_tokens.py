@@ -1,6 +1,7 @@
 """Files that are a stream of numbers, however it is broken into lines."""
 
 import bisect
+import io
 import math
 import re
 
@@ -9,30 +10,37 @@ import numpy as np
 from bnp._errors import InputError
 from bnp._messages import shown
 from bnp._numbers import MAX_MAGNITUDE, integer, number
+from bnp.io._marks import MAX_WORDS, check_text, check_words
 from bnp.kernels import Floats, Ints
 
-_STARTS_WITH_NUMBER = re.compile(
-    r"[+\-\N{MINUS SIGN}]?\.?\d[\d.,eE+-]*$|[+-]?(nan|inf(inity)?)$", re.I
-)
+_NUMBER_LIKE = re.compile(r"[+\-\N{MINUS SIGN}]?\.?\d[\d.,eE+-]*$|[+-]?(nan|inf(inity)?)$", re.I)
+_QUOTED = re.compile(r'"([^",;\s]*)"')
+# A word with two commas, which is not a number in groups of three.
+_LIST = re.compile(r"^(?!\d{1,3}(,\d{3})+(\.\d*)?\s*$)[\d.eE+-]+,[\d.eE+-]*,[\d.,eE+ -]*$", re.M)
 
 
 class Tokens:
     """Reads words one after the other, and knows the line of each.
 
     Blank lines and comments after ``#`` are skipped, and so are title lines before the first
-    number. Blanks, tabs and semicolons separate words. A comma does too if a blank follows it,
-    and is a decimal comma on a line with semicolons.
+    line of numbers. Blanks, tabs and semicolons separate words. A comma does too if a blank follows
+    it or the file has rows of three numbers with commas; beside semicolons it is a decimal one.
     """
 
     def __init__(self, text: str, *, title: bool = True) -> None:
         self._words: list[str] = []
         self._ends: list[int] = []
         self._next = 0
-        for line in text.split("\n"):
+        check_text(text, MAX_WORDS)
+        if "," in text and ";" not in text and _LIST.search(text):
+            text = text.replace(",", " ")
+        for line in io.StringIO(text):
             words = split(line)
-            if self._words or not title or (words and _STARTS_WITH_NUMBER.match(words[0])):
+            if self._words or not title or all(map(_NUMBER_LIKE.match, words)):
                 self._words += words
+                check_words(len(self._words))
             self._ends.append(len(self._words))
+        self._ends.append(len(self._words))
 
     def __len__(self) -> int:
         """Return the number of words that are left."""
@@ -112,7 +120,9 @@ class Tokens:
 
 def split(line: str) -> list[str]:
     """Return the words of one line, by the rules of `Tokens`."""
-    line = line.partition("#")[0]
+    line = line.partition("#")[0].rstrip("\n")
+    if '"' in line:
+        line = _QUOTED.sub(r"\1", line)
     if ";" in line:
         line = line.replace(",", ".").replace(";", " ")
     return (line + " ").replace(", ", " ").split()

@@ -25,11 +25,7 @@ def read(
     """Read an instance, with its time windows if `timed`."""
     with naming(path):
         text = read_text(path)
-        data = (
-            _vrplib(lines(text.replace(":", " ")))
-            if "_SECTION" in text.upper()
-            else _solomon(lines(text))
-        )
+        data = _vrplib(text) if "_SECTION" in text.upper() else _solomon(lines(text))
         for key in ("capacity", "demand", *(["time_window"] if timed else [])):
             if key not in data:
                 raise InputError(f"the file has no {key.upper()}")
@@ -68,13 +64,17 @@ def _solomon(content: list[Line]) -> dict[str, Any]:
     return dict(parse_solomon(_SOLOMON.format(fleet, "\n".join(table)), False))
 
 
-def _vrplib(content: list[Line]) -> dict[str, Any]:
+def _vrplib(text: str) -> dict[str, Any]:
     from vrplib.parse import parse_vrplib
 
     specifications: dict[str, Any] = {}
     sections: dict[str, list[Line]] = {}
-    for line in content:
+    raw = text.split("\n")
+    for line in lines(text.replace(":", " ")):
         key = line.words[0].upper()
+        if not sections and not key.endswith("_SECTION") and ":" not in raw[line.line - 1]:
+            if len(line.words) != 2 or not (key in _WORDS or line.looks_numeric(1)):
+                continue  # A title.
         if key == "EOF":
             break
         if key in specifications or (key.endswith("_SECTION") and key[:-8] in sections):
@@ -84,6 +84,8 @@ def _vrplib(content: list[Line]) -> dict[str, Any]:
                 raise line.error(f"{key[:40]!r} is not part of this model")
             sections[key[:-8]] = []
         elif key in (*_NUMBERS, *_WORDS):
+            if len(line.words) > 2:
+                raise line.error(f"expected one value for {key}, without a thousands separator")
             specifications[key] = (
                 line.number(1, key, 0) if key in _NUMBERS else line.word(1, key).upper()
             )
@@ -100,7 +102,7 @@ def _vrplib(content: list[Line]) -> dict[str, Any]:
         raise depots[0].error("the only depot must be node 1")
     if (kind == "EXPLICIT") != ("EDGE_WEIGHT" in sections):
         raise InputError("an EDGE_WEIGHT_SECTION goes with the EDGE_WEIGHT_TYPE EXPLICIT")
-    text = [f"{key}: {value}" for key, value in specifications.items()]
+    clean = [f"{key}: {value}" for key, value in specifications.items()]
     for name, rows in sections.items():
         table = [[line.number(i, "a value") for i in range(len(line.words))] for line in rows]
         if name == "EDGE_WEIGHT":
@@ -111,9 +113,9 @@ def _vrplib(content: list[Line]) -> dict[str, Any]:
                 raise InputError(
                     f"the {name}_SECTION has {len(rows)} rows, but DIMENSION is {size:g}"
                 )
-        text += [f"{name}_SECTION", *(" ".join(map(repr, row)) for row in table)]
+        clean += [f"{name}_SECTION", *(" ".join(map(repr, row)) for row in table)]
     try:
-        return dict(parse_vrplib("\n".join(text), False))
+        return dict(parse_vrplib("\n".join(clean), False))
     except ValueError as error:
         raise InputError(str(error)) from None
 

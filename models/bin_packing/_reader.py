@@ -13,9 +13,10 @@ def read(path: Path) -> Instance:
     """Read BPPLIB's format: a count, the capacity, and per line a size and perhaps its demand."""
     with naming(path):
         tokens = Tokens(read_text(path))
-        count, capacity = tokens.count("the number of items"), tokens.number("the capacity", 0)
+        count, line = tokens.count("the number of items"), tokens.line
+        capacity = tokens.number("the capacity", 0)
         width = tokens.left_on_line() if count else 1
-        if width != 2 or (count == 2 == len(tokens)):
+        if width != 2 or (count == 2 == len(tokens) and tokens.line == line):
             sizes, demands = tokens.numbers(count, "a size", 0), np.ones(count)
         else:
             sizes, demands = np.empty((2, count))

@@ -61,6 +61,8 @@ def _territory(text: str) -> nx.Graph:
         network.add_edge(*ends)
     network.graph["weights"] = ",".join(names)
     if len(tokens):
+        if tokens.left_on_line() == 2:
+            raise InputError(f"line {tokens.line}: there are more edges than the file declares")
         network.graph["districts"] = tokens.integer("the number of districts", 1)
     return network
 
@@ -79,6 +81,8 @@ def _matrix(path: Path, labels: list[str]) -> Floats:
         for index, row in enumerate(rows[labelled:]):
             if len(row.words) != size + labelled or (labelled and row.words[0] not in position):
                 raise InputError(f"line {row.line}: expected the {size} distances of a node")
+            if labelled and not np.isnan(matrix[position[row.words[0]], 0]):
+                raise row.error(f"node {row.words[0]!r} has a row already")
             values = [row.number(labelled + column, "a distance", 0) for column in range(size)]
             matrix[position[row.words[0]] if labelled else index, columns] = values
         return matrix

@@ -1,5 +1,6 @@
 """Reads LP and MPS files, and GCG's decompositions."""
 
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Annotated
@@ -21,6 +22,9 @@ def read(
     """Read an instance."""
     with read_mip(path) as model:
         instance = Instance(model)
+        for name, count in Counter(filter(None, instance.row_names)).items():
+            if count > 1:
+                raise InputError(f"{count} constraints are called {name[:60]!r}")
     if dec is not None:
         read_blocks(Path(dec), instance)
     return instance

@@ -40,7 +40,9 @@ class Instance:
         self.pairs = np.array(
             [[c[end].position(size, "yards") for end in ("from", "to")] for c in commodities]
         )
-        self.hops = np.array([commodity["max_hops"].integer() for commodity in commodities])
+        self.hops = np.array(
+            [min(commodity["max_hops"].integer(), size) for commodity in commodities]
+        )
         days = len(list(commodities[0]["wagons"]))
         wagons, lengths, weights = (
             np.array([numbers(c[key].value, c[key].place, (days,), least=0) for c in commodities])

@@ -34,6 +34,8 @@ def solve(
     """Solve an instance."""
     if len(bare := instance.bare_rows):
         return bnp.Result(bnp.Status.INFEASIBLE, message=f"no column covers row {bare[0]}")
+    if not instance.shape[0]:
+        return bnp.Result(bnp.Status.OPTIMAL, {"columns": []}, 0.0, 0.0, 0.0)
     given = math.inf if upper_bound is None else number(upper_bound, "the upper bound")
     result = _Pipeline(Instance(instance.matrix, instance.costs), options).run(fixing, given)
     if result.status == "infeasible":

@@ -8,7 +8,10 @@ import numpy as np
 from bnp import InputError
 from bnp.io import Line, Tokens, lines, naming, parse_table, read_text
 from bnp.kernels import Floats
-from bnp.models.steiner._instance import Instance
+from bnp.models.steiner._instance import MAX_POINTS, Instance
+
+_MOST_LINES = 20 * MAX_POINTS
+_MISSING = "", "-", "?", "na", "n/a", "#n/a", "null", "none"
 
 
 def read(
@@ -17,6 +20,10 @@ def read(
     """Read OR-Library's format, TSPLIB, or a table with the columns x and y."""
     with naming(path):
         text = read_text(path)
+        if text.count("\n") > _MOST_LINES:
+            raise InputError(
+                f"the file has over {_MOST_LINES} lines; a set has {MAX_POINTS} at most"
+            )
         if "NODE_COORD_SECTION" in text.upper():
             sets = [_tsplib(lines(text.replace(":", " ")))]
         else:
@@ -51,8 +58,10 @@ def _table(rows: list[Line]) -> Floats:
     if header is not None:
         columns, rows = (names[header].index("x"), names[header].index("y")), rows[header + 1 :]
         width = len(names[header])
+        if names[header].count("x") + names[header].count("y") > 2:
+            raise InputError("the header has x or y twice")
     else:
-        rows = rows[next((i for i, row in enumerate(rows) if row.looks_numeric()), 0) :]
+        rows = rows[next((i for i, row in enumerate(rows) if _is_point(row)), 0) :]
         columns, width = (0, 1), 2
     for row in rows:
         if row.words[0].lower().rstrip(":") in ("total", "sum"):
@@ -60,6 +69,12 @@ def _table(rows: list[Line]) -> Floats:
         if len(row.words) > width:
             raise row.error(f"expected {width} values; with more columns, name x and y in a header")
     return np.array([[row.number(columns[0], "x"), row.number(columns[1], "y")] for row in rows])
+
+
+def _is_point(row: Line) -> bool:
+    """Tell a point, even one with a value missing, from a title."""
+    marks = [row.looks_numeric(i) or word.lower() in _MISSING for i, word in enumerate(row.words)]
+    return all(marks[:2])
 
 
 def _tsplib(content: list[Line]) -> Floats:

@@ -104,7 +104,7 @@ def test_empty_rows_and_matrices(tmp_path):
     assert "no column covers row 1" in set_cover.solve([[1], [0]]).message
     assert set_cover.solve(np.zeros((0, 2))).solution == {"columns": []}
     (path := tmp_path / "scp.txt").write_text("2 2\n1 1\n1 1\n1\n3\n")
-    with pytest.raises(bnp.InputError, match="line 5: a column is 3, above 2"):
+    with pytest.raises(bnp.InputError, match="line 5: a column is 3, but can be at most 2"):
         set_cover.MODEL.read(path)
 
 
