@@ -29,6 +29,7 @@ class Job:
     generate: dict[str, Any] | None = None
     peer: str | None = None
     warm: bool = False
+    solve: bool = True
     measures: dict[str, str] = field(default_factory=dict)
     reference: Reference = field(default_factory=Reference)
     inputs: list[str] = field(default_factory=list)
@@ -49,6 +50,7 @@ class Job:
             "time_limit": self.time_limit,
             "memory_limit": self.memory_limit,
             "warm": self.warm,
+            "solve": self.solve,
         }
 
     def _plain(self, value: Any) -> Any:

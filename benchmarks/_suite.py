@@ -20,7 +20,8 @@ from bnp.io import Json, naming, number, read_text
 
 SHIPPED = Path(__file__).parent / "suites"
 
-_SUITE_KEYS = {"description", "source", "instances", "configurations", "seeds", "warm", "measures"}
+_SUITE_KEYS = {"description", "source", "instances", "configurations", "seeds", "measures"}
+_SUITE_KEYS |= {"warm", "solve"}
 _GROUP_KEYS = {"group", "files", "exclude", "generate", "name", "each", "configurations"}
 _INHERITED_KEYS = {"model", "options", "time_limit", "memory_limit", "references", "tolerance"}
 _FOR_OUR_ENGINE = Options.__dataclass_fields__.keys() - {"time_limit"}
@@ -56,8 +57,9 @@ def load(name: str, data: Path | None, time_limit: float | None = None) -> Suite
         except (tomllib.TOMLDecodeError, RecursionError) as error:
             raise InputError(f"not valid TOML: {error}") from None
         _allow(suite, _SUITE_KEYS | _INHERITED_KEYS)
-        if not isinstance(suite.get("warm", False).value, bool):
-            raise InputError("warm is true or false")
+        for switch in ("warm", "solve"):
+            if not isinstance(suite.get(switch, False).value, bool):
+                raise InputError(f"{switch} is true or false")
         finder = Finder(path, data, suite.get("source", "").label())
         groups = [_Group(suite, table, finder) for table in suite["instances"]]
         jobs = [job for group in groups for job in group.jobs(time_limit)]
@@ -120,6 +122,7 @@ class _Group:
             generate=instance.generate,
             peer=peer,
             warm=suite.get("warm", False).value,
+            solve=suite.get("solve", True).value,
             measures={key: measures[key].label() for key in measures.members()},
             reference=self._references.of(label, dict.fromkeys(self._kinds) | options),
             inputs=inputs,

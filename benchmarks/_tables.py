@@ -11,6 +11,7 @@ from bnp.benchmarks._store import Run
 
 SHIFT_SECONDS = 1.0
 FAILURES = "error", "crashed", "killed", "memory_limit"
+_DONE = "optimal", "infeasible", "unbounded", "gap_limit", "read"
 
 
 class Table(NamedTuple):
@@ -32,7 +33,7 @@ class Table(NamedTuple):
 def is_solved(run: Run) -> bool:
     """Tell whether a run did what it was asked to, and contradicts nothing."""
     asked_for_root = run.get("options", {}).get("root_only") and run.get("root_lp") is not None
-    done = run["status"] in ("optimal", "infeasible", "unbounded", "gap_limit") or asked_for_root
+    done = run["status"] in _DONE or asked_for_root
     return bool(done and not run.get("contradiction"))
 
 

@@ -45,6 +45,8 @@ def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
         write_atomically(
             path := folder / "instance", model.generate(options.pop("seed"), **options)
         )
+    if not job["solve"]:
+        return _time_reading(job, Path(path))
     instance, keywords = catalog.read(job["model"], path, job["options"])
     sense = {"maximize": model.maximizes(instance)}
     if not job["peer"]:
@@ -53,6 +55,15 @@ def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     if Path(path).suffix not in (".lp", ".mps"):  # Such a file goes to the peer as it is.
         model.compact(instance).problem.write(path := folder / "twin.lp")
     return run_peer(job["peer"], Path(path), job["time_limit"], job["seed"]) | sense
+
+
+def _time_reading(job: dict[str, Any], path: Path) -> dict[str, Any]:
+    for _ in range(1 + job["warm"]):
+        start = time.perf_counter()
+        catalog.read(job["model"], path, job["options"])
+        seconds = time.perf_counter() - start
+    size = {"file": {"megabytes": path.stat().st_size / 1e6}}
+    return {"status": "read", "seconds": seconds, "statistics": size}
 
 
 def _solve(

@@ -15,6 +15,16 @@ highs = { peer = "highs" }
 [[instances]]
 files = ["small.txt"]
 """
+FLAWED = """
+import os, typing, bnp
+
+def solve(instance, options, *, claim: typing.Annotated[int, "The value to claim."] = 1):
+    if claim < 0:
+        os.kill(os.getpid(), 9)
+    return bnp.Result(bnp.Status.OPTIMAL, {}, claim, claim)
+
+MODEL = bnp.Model(summary="", read=lambda path: None, solve=solve, verify=lambda *_: 1)
+"""
 
 
 @pytest.fixture
@@ -125,3 +135,28 @@ def test_ranges_and_templates_name_the_instances(folder):
         "each = { seed = { from = 9, to = 11 } }"
     )
     assert [job.instance for job in _suite.load("mine.toml", None).jobs] == ["g09", "g10", "g11"]
+
+
+def test_a_suite_can_time_reading_alone(cli, folder):
+    suite = 'solve = false\nmeasures = { MB = "file/megabytes" }' + SUITE % 3
+    (folder / "mine.toml").write_text(suite)
+    assert cli("bench", "mine.toml", "--only", "default")[0] == 0
+    (run,) = _store.load(folder / "runs" / "mine")
+    assert (run["status"], run["objective"], run["measures"]) == ("read", None, {"MB": 13e-6})
+
+
+def test_a_crash_is_a_row_and_a_false_solution_fails_the_suite(cli, folder, monkeypatch):
+    """Both come from a model of the user's own, which is found by its entry point."""
+    (info := folder / "flawed-1.dist-info").mkdir()
+    (info / "METADATA").write_text("Metadata-Version: 2.1\nName: flawed\nVersion: 1\n")
+    (info / "entry_points.txt").write_text("[bnp.models]\nflawed = flawed:MODEL\n")
+    (folder / "flawed.py").write_text(FLAWED)
+    monkeypatch.syspath_prepend(folder)
+    (folder / "mine.toml").write_text(
+        'model = "flawed"\n[[instances]]\nfiles = "small.txt"\neach = { claim = [-1, 1, 0] }'
+    )
+    status, output, errors = cli("bench", "mine.toml")
+    runs = _store.load(folder / "runs" / "mine")
+    assert [run["status"] for run in runs] == ["crashed", "optimal", "unverified"]
+    assert (status, "SIGKILL" in output, "worth 1, not 0" in errors) == (1, True, True)
+    assert runs[0]["versions"]["flawed"] == "1"

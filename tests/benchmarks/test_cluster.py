@@ -1,17 +1,20 @@
-"""A real scheduler and two workers, on loopback."""
+"""A real scheduler and two workers, on loopback, by the commands of the manual."""
 
 import json
 import os
+import re
 import signal
 import subprocess
 import sys
 import time
 from contextlib import ExitStack
+from pathlib import Path
 
 import pytest
 
 pytest.importorskip("distributed", reason="needs the extra 'cluster'")
 
+PAGE = Path(__file__).parents[2] / "docs" / "benchmarking.md"
 SUITE = 'model = "bin-packing"\nseeds = [0, 1, 2, 3, 4, 5]\n[[instances]]\nfiles = ["small.txt"]\n'
 
 
@@ -35,14 +38,14 @@ def test_no_run_is_lost_or_doubled_when_a_worker_dies_and_no_disk_is_shared(tmp_
             stack.callback(process.kill)
             return process
 
+        (block,) = re.findall(r"^dask scheduler.*?(?=```)", PAGE.read_text(), re.M | re.S)
+        scheduler, worker, client = block.splitlines()
         local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
-        start("dask", "scheduler", *local, "--port", "0", "--scheduler-file", found)
+        start(*scheduler.replace("8786", "0").split(), *local, "--scheduler-file", found)
         wait_for(lambda: found.exists() and found.read_text().endswith("}"))
-        address = json.loads(found.read_text())["address"]
-        workers = [
-            start("dask", "worker", address, *local, "--nthreads", "1", "--no-nanny") for _ in "12"
-        ]
-        bench = start("bnp", "bench", "mine.toml", "--scheduler", address)
+        port = json.loads(found.read_text())["address"].rpartition(":")[2]
+        workers = [start(*worker.replace("8786", port).split(), *local, "--no-nanny") for _ in "12"]
+        bench = start(*client.replace("8786", port).split())
         wait_for(lambda: runs.exists() and runs.read_text().count("\n") >= 2)
         instance.unlink()
         os.kill(workers[0].pid, signal.SIGKILL)
