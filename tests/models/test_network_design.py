@@ -3,7 +3,7 @@ import pytest
 
 import bnp
 from bnp.models import network_design
-from bnp.models.network_design import MODEL, _cutsets, _energy
+from bnp.models.network_design import MODEL, _cutsets, _energy_cutsets
 
 
 @pytest.mark.parametrize("single_path", [False, True])
@@ -27,7 +27,7 @@ def test_paths_and_cutsets_equal_the_twin(single_path, generated):
 @pytest.mark.parametrize("only_exact_separation", [False, True])
 def test_the_energy_aware_variant_equals_its_twin(only_exact_separation, generated, monkeypatch):
     if only_exact_separation:
-        monkeypatch.setattr(_energy, "ALL_SUBSETS_UP_TO", 0)
+        monkeypatch.setattr(_energy_cutsets, "ALL_SUBSETS_UP_TO", 0)
         monkeypatch.setattr(_cutsets, "_candidates", lambda own: own.graph.starts[None, 1:] < 0)
     statuses, raised = set(), 0
     for seed in range(4):

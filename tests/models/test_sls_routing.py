@@ -7,7 +7,7 @@ import pytest
 
 import bnp
 from bnp.models import sls_routing
-from bnp.models.sls_routing import _solve
+from bnp.models.sls_routing import _stages
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._formulation import within_budget
 
@@ -36,8 +36,8 @@ def random_mesh(seed):
 @pytest.mark.parametrize("max_paths", [None, 1, 2, 3])
 def test_both_variants_equal_their_twins(max_paths, monkeypatch):
     # Small meshes have large gaps, so the narrowed MIPs get their turn only if they are wide.
-    monkeypatch.setattr(_solve, "_SMALL_GAPS", (0.01, 0.3))
-    monkeypatch.setattr(_solve, "_SHORT_DETOURS", (0.3, 2))
+    monkeypatch.setattr(_stages, "_SMALL_GAPS", (0.01, 0.3))
+    monkeypatch.setattr(_stages, "_SHORT_DETOURS", (0.3, 2))
     statuses = set()
     for seed in range(80):
         data = random_mesh(seed + 100 * (max_paths or 0))

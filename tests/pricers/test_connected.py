@@ -129,3 +129,11 @@ def test_coarse_to_fine_is_never_weaker_than_the_single_commodity_flow():
         assert values[1] >= values[0] - 1e-6
         stronger += values[1] > values[0] + 1e-3
     assert stronger > 10
+
+
+def test_the_quadratic_formulation_stops_growing_at_the_deadline():
+    problem, path = bnp.Problem(), undirected(9, list(nx.path_graph(9).edges))
+    chosen = problem.add_variables(9)
+    rooted = formulations.Rooted(path, 0, chosen, np.arange(9), 8, bnp.Deadline(0))
+    formulations.multi_commodity(problem, rooted)
+    assert problem._variables == [chosen]
