@@ -6,7 +6,7 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 import bnp
-from bnp.io import Json, Tokens, naming, read_text
+from bnp.io import Json, Tokens, integer, naming, read_text
 from bnp.kernels import Floats
 
 
@@ -19,7 +19,7 @@ def read(path: Path, *, machines: Annotated[int, "The number of machines."] = 2)
     with naming(path):
         tokens = Tokens(read_text(path))
         durations = tokens.numbers(len(tokens), "a duration", least=0)
-        return Instance(durations, Json(machines, "--machines").integer(least=1))
+        return Instance(durations, integer(machines, "--machines", least=1))
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
