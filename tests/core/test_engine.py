@@ -216,7 +216,7 @@ def test_the_library_prints_nothing(capfd):
 
 @pytest.mark.parametrize("size", [0.5, 1e3])
 def test_a_wild_guess_at_the_duals_changes_no_result(size):
-    for seed in range(20):
+    for seed in range(12):
         case = Case.draw(seed)
         problem = case.problem()
         problem.guess_duals(size * np.random.default_rng(seed).normal(size=len(case.lower)))

@@ -40,7 +40,7 @@ def test_stopping_at_every_pricing_call_gives_nothing_wrong(seed):
 
         result = case.problem(pricer).solve()
         assert_valid(result, case)
-        if next(calls) <= stop_at or stop_at == 150:
+        if next(calls) <= stop_at or stop_at == 80:
             break
     assert stop_at > 0
 

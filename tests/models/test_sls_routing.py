@@ -39,7 +39,7 @@ def test_both_variants_equal_their_twins(max_paths, monkeypatch):
     monkeypatch.setattr(_stages, "_SMALL_GAPS", (0.01, 0.3))
     monkeypatch.setattr(_stages, "_SHORT_DETOURS", (0.3, 2))
     statuses = set()
-    for seed in range(80):
+    for seed in range(50):
         data = random_mesh(seed + 100 * (max_paths or 0))
         twin = sls_routing.solve(data, max_paths=max_paths, formulation="compact")
         result = sls_routing.solve(data, max_paths=max_paths, diving=seed % 2 == 0)

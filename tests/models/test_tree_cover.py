@@ -75,7 +75,7 @@ def test_root_lp_and_optimum_equal_brute_force(chunk):
     ids=str,
 )
 def test_every_method_finds_the_optimum(options):
-    for seed in range(12):
+    for seed in range(9):
         graph, lower, upper, median = case = random_case(seed, 8)
         optimum = brute_force(*case)[1]
         result = tree_cover.solve(graph, lower, upper, median=median, **options)

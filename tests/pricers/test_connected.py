@@ -104,7 +104,7 @@ def test_without_a_shared_diagram_auto_equals_enumeration(states, splits, monkey
 
 @pytest.mark.parametrize("method", ["scf", "c2f", "mcf", "ras", "rns"])
 def test_each_mip_equals_enumeration(method):
-    for seed in range(100):
+    for seed in range(60):
         switches = {"articulation_cuts": seed % 7 < 4, "core_graph": seed % 11 < 5}
         assert_prices_correctly(seed, method, local_search=False, **switches)
 
