@@ -13,7 +13,7 @@ from bnp._deadline import Deadline
 from bnp._digest import digest
 from bnp._errors import InputError, VerificationError
 from bnp._options import Options
-from bnp._parameters import check_kinds, kinds_of
+from bnp._parameters import check_kinds, kinds_of, unknown_option
 from bnp._point import Point
 from bnp._problem import Problem
 from bnp._result import Result, Status
@@ -107,10 +107,7 @@ class Model:
         choices = kinds_of(self.solve) if keywords else {}
         for key, value in keywords.items():
             if key not in declared and not takes_any:
-                names = [*list(declared)[2:], *Options.__dataclass_fields__]
-                raise InputError(
-                    f"there is no option {key!r}; there are {', '.join(sorted(names))}"
-                )
+                raise unknown_option(key, [*list(declared)[2:], *Options.__dataclass_fields__])
             if typing.get_origin(choices.get(key)) is Literal:
                 check_kinds({key: value}, choices)
             if formulation == "compact" and key in declared and value != declared[key].default:

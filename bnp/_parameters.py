@@ -5,7 +5,7 @@ import inspect
 import math
 import types
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -57,9 +57,14 @@ def check_kinds(options: Mapping[str, Any], kinds: Mapping[str, Any]) -> None:
     """Raise unless each of `options` is one of `kinds`, and of its type."""
     for key, value in options.items():
         if key not in kinds:
-            raise InputError(f"there is no option {key!r}; there are {', '.join(sorted(kinds))}")
+            raise unknown_option(key, kinds)
         if not fits(value, kinds[key]):
             raise InputError(f"the option {key!r} is {_described(kinds[key])}, not {shown(value)}")
+
+
+def unknown_option(key: str, known: Iterable[str]) -> InputError:
+    """Return the error for an option that is none of the `known` ones."""
+    return InputError(f"there is no option {key!r}; there are {', '.join(sorted(known))}")
 
 
 def _described(kind: Any) -> str:
