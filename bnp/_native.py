@@ -45,6 +45,13 @@ def call(name: str, *arguments: Any) -> None:
         raise SolverError(f"{name} failed with SCIP's error code {code}")
 
 
+def real(name: str, *arguments: Any) -> float:
+    """Call a function of SCIP that returns a real number."""
+    function: Any = _function(name)
+    function.restype = ctypes.c_double
+    return float(function(*map(_convert, arguments)))
+
+
 def _convert(argument: Any) -> Any:
     if isinstance(argument, np.ndarray):
         return ctypes.c_void_p(argument.ctypes.data)
