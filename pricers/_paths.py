@@ -6,13 +6,17 @@ from typing import NamedTuple
 import networkx as nx
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from bnp import Batch, Column, Deadline, Forbid, Priced
 from bnp.graph import Digraph
 from bnp.kernels import Flag, Floats, Ints, is_set, kernel
-from bnp.pricers._walks import acyclic_path, cheapest_walk, shortest_path
+from bnp.pricers._walks import acyclic_path, cheapest_walk_until, shortest_path
 
-_NOISE = 1e-9
+# Noise in the duals makes cycles that are barely negative, and there may be no end of them. After
+# so many branches a path will do, with a bound beside it, if no other gains that share more.
+_PATIENCE, _NEGLIGIBLE = 200, 1e-12
 
 
 class _Commodities(NamedTuple):
@@ -46,43 +50,54 @@ class ShortestPaths:
         ends = np.array(sources, np.int64, ndmin=1), np.array(sinks, np.int64, ndmin=1)
         hops = np.broadcast_to(np.minimum(hop_limits, graph.size - 1), ends[0].shape)
         self._commodities = _Commodities(*ends, hops.astype(np.int64))
-        arcs = nx.DiGraph(np.column_stack((graph.tails, graph.heads)).tolist())
-        order = list(nx.topological_sort(arcs)) if nx.is_directed_acyclic_graph(arcs) else []
-        self._order = np.array(order, np.int64)
+        self._order = _topological_order(graph)
 
     def price_all(self, batch: Batch) -> Priced:
         """Return the cheapest path of each block, where it is below the threshold."""
         costs, blocks = np.where(batch.upper > 0, batch.costs, np.inf), np.flatnonzero(batch.active)
+        thresholds = np.array(batch.thresholds, np.float64)
         paths = np.empty((len(costs), self._graph.size), np.int64)
         lengths = np.zeros(len(costs), int)
         values = np.full(len(costs), np.inf)
 
         def run(own: Ints) -> None:
-            answers = paths, lengths, values, batch.deadline.flag
-            _cheapest_walks(self._graph, self._order, self._commodities, own, costs, *answers)
+            given = self._graph, self._order, self._commodities, own, costs, thresholds
+            _cheapest_walks(*given, paths, lengths, values, batch.deadline.flag)
 
         list(batch.map(run, np.array_split(blocks, batch.threads)))
         columns = []
-        for block in np.flatnonzero(values < batch.thresholds).tolist():
+        for block in np.flatnonzero(values < thresholds).tolist():
+            if batch.deadline.expired:
+                break
             arcs: Ints | None = paths[block, : lengths[block]]
             if lengths[block] < 0:
-                arcs = self._simple(block, costs[block], batch.thresholds[block], batch.deadline)
-                values[block] = (
-                    batch.thresholds[block] if arcs is None else costs[block, arcs].sum()
+                arcs, values[block] = self._simple(
+                    block, costs[block], thresholds[block], batch.deadline
                 )
             if arcs is not None:
                 columns.append(Column(arcs, block=block))
-        return Priced(columns, bound=values)
+        return Priced(columns, bound=None if batch.deadline.expired else values)
 
-    def _simple(self, block: int, costs: Floats, limit: float, deadline: Deadline) -> Ints | None:
-        """Search best first: a simple path lacks one of a walk's two arcs into a vertex."""
+    def _simple(
+        self, block: int, costs: Floats, threshold: float, deadline: Deadline
+    ) -> tuple[Ints | None, float]:
+        """Return a simple path below the threshold, if there is one, and a bound on all.
+
+        The search is best first: a simple path lacks one of a walk's two arcs into a vertex.
+        """
         graph, (source, sink, hops) = self._graph, (int(own[block]) for own in self._commodities)
-        heap: list[tuple[float, tuple[int, ...]]] = [(-np.inf, ())]
-        best, seen = None, set[tuple[int, ...]]()
+        value, path = cheapest_walk_until(graph, costs.clip(0), source, sink, hops, deadline.flag)
+        floor, cost = value + costs.clip(max=0).sum(), costs[path].sum()
+        best, limit = (path, cost) if value < np.inf and cost < threshold else (None, threshold)
+        heap: list[tuple[float, tuple[int, ...]]] = [(floor, ())]
+        seen = set[tuple[int, ...]]()
         while heap and heap[0][0] < limit and not deadline.expired:
+            gain = threshold - limit if threshold < np.inf else 0.0
+            if len(seen) > _PATIENCE and limit - heap[0][0] < _NEGLIGIBLE * gain:
+                return best, heap[0][0]
             closed, own = heapq.heappop(heap)[1], costs.copy()
             own[list(closed)] = np.inf
-            value, walk = cheapest_walk(graph, own, source, sink, hops)
+            value, walk = cheapest_walk_until(graph, own, source, sink, hops, deadline.flag)
             if value >= limit:
                 continue
             entered: dict[int, int] = {}
@@ -90,11 +105,20 @@ class ShortestPaths:
                 if (earlier := entered.setdefault(graph.heads[arc], arc)) != arc:
                     for child in {tuple(sorted((*closed, one))) for one in (earlier, arc)} - seen:
                         seen.add(child)
-                        heapq.heappush(heap, (value, child))
+                        heapq.heappush(heap, (max(value, floor), child))
                     break
             else:
                 best, limit = walk, value
-        return best
+        return best, limit
+
+
+def _topological_order(graph: Digraph) -> Ints:
+    """Return the vertices that have arcs; or none if there is a cycle."""
+    matrix = coo_array((np.ones(len(graph.tails)), (graph.tails, graph.heads)), (graph.size,) * 2)
+    if matrix.diagonal().any() or connected_components(matrix, connection="strong")[0] < graph.size:
+        return np.empty(0, np.int64)
+    arcs = nx.DiGraph(np.column_stack((graph.tails, graph.heads)).tolist())
+    return np.array(list(nx.topological_sort(arcs)), np.int64)
 
 
 @kernel
@@ -104,27 +128,35 @@ def _cheapest_walks(
     commodities: _Commodities,
     blocks: Ints,
     costs: Floats,
+    thresholds: Floats,
     paths: Ints,
     lengths: Ints,
     values: Floats,
     stop: Flag,
 ) -> None:
-    """Fill in each block's cheapest walk. Its length is -1 if it is not a simple path."""
+    """Fill in each block's cheapest walk. Its length is -1 if it is not a simple path.
+
+    Dijkstra's method takes negative costs as 0. Its value less all of them is a bound, and that
+    settles the block if it reaches the threshold, or if they vanish in the value's last digit.
+    """
     for block in blocks:
         if is_set(stop):
             return
         source = commodities.sources[block]
         sink = commodities.sinks[block]
         hops = commodities.hops[block]
-        own, negative = costs[block], False
-        for cost in own:
-            negative |= cost < -_NOISE
+        own, negative = costs[block], 0.0
         if len(order):
             value, walk = acyclic_path(graph, order, own, source, sink)
-        elif not negative:
+        else:
             value, walk = shortest_path(graph, own, source, sink)
-        if (negative and not len(order)) or len(walk) > hops:
-            value, walk = cheapest_walk(graph, own, source, sink, hops)
+            for cost in own:
+                if cost < 0:
+                    negative += cost
+        if value + negative < value and value + negative >= thresholds[block]:
+            value += negative
+        elif value + negative < value or len(walk) > hops:
+            value, walk = cheapest_walk_until(graph, own, source, sink, hops, stop)
         visited = np.zeros(len(paths[block]), np.bool_)
         values[block] = value
         lengths[block] = len(walk)

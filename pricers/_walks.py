@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from bnp.graph import Digraph
-from bnp.kernels import Floats, Ints, kernel
+from bnp.kernels import Flag, Floats, Ints, is_set, kernel
 
 
 @kernel
@@ -76,21 +76,24 @@ def cheapest_walk(
 
     This is Bellman and Ford's method. With costs from 0 up the walk is a simple path.
     """
+    return cheapest_walk_until(graph, costs, source, sink, hops, np.zeros(1, np.uint8))
+
+
+@kernel
+def cheapest_walk_until(
+    graph: Digraph, costs: Floats, source: int, sink: int, hops: int, stop: Flag
+) -> tuple[float, Ints]:
+    """Do `cheapest_walk`, but return the best walk so far once `stop` is raised."""
     starts, _, tails, heads = graph
     distance, via = np.full(len(starts) - 1, np.inf), np.empty((hops, len(starts) - 1), np.int32)
     distance[source], rounds, changed = 0.0, 0, True
-    while changed and rounds < hops:
+    while changed and rounds < hops and not is_set(stop):
         before, changed = distance.copy(), False
         via[rounds] = -1
         for arc in range(len(costs)):
             tail, head = tails[arc], heads[arc]
             further = before[tail] + costs[arc]
-            if (
-                further < distance[head] - 1e-12
-                and tail != sink
-                and head != source
-                and head != tail
-            ):
+            if further < distance[head] and tail != sink and head != source and head != tail:
                 distance[head], via[rounds, head], changed = further, arc, True
         rounds += 1
     path, first, vertex = np.empty(rounds, np.int64), rounds, sink

@@ -8,6 +8,9 @@ from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.pricers._labelling.labels import Labels, Memory, bucket_of, price_of
 from bnp.pricers._labelling.network import Direction, call_rule
 
+_EDGE = 1e-9
+"""Rounding may put a value into a bucket that it misses by less than this share of its width."""
+
 
 @kernel
 def join(
@@ -24,7 +27,9 @@ def join(
     _, back_costs, back_least, _, back_values, back_bits, _, ends = backward
     best, arrival, prices = [(0.0, 0, 0, 0, 0)][:0], np.empty(len(rules)), memory.prices
     for head in range(len(starts) - 1):
-        for place in range(starts[head], starts[head + 1] if not is_set(stop) else 0):
+        for place in range(starts[head], starts[head + 1]):
+            if is_set(stop):
+                return best
             tail = tails[place]
             for label in range(counts[tail] - 1, -1, -1):
                 value = max(values[tail, label, 0] + amounts[place, 0], lower[head, 0])
@@ -68,7 +73,7 @@ def join(
                         if len(best) > most:
                             limit = -heapq.heappop(best)[0]
                     other -= 1
-                if useful[arcs[place]]:
+                if useful[arcs[place]] or is_set(stop):
                     break
     return best
 
@@ -99,7 +104,7 @@ def paths_of(
 
 
 @kernel
-def walk_bounds(way: Direction, back: Direction) -> Floats:
+def walk_bounds(way: Direction, back: Direction, stop: Flag) -> Floats:
     """Bound the cost from each vertex and bucket to the end, by walks that heed only resource 0.
 
     A last row is negative, and there are no bounds, if an inner arc can stay within a bucket.
@@ -119,19 +124,19 @@ def walk_bounds(way: Direction, back: Direction) -> Floats:
     starts, _, heads, costs, amounts = back[:5]
     lower, upper, origin, width = way.lower, way.upper, way.origin, way.width
     for bucket in range(way.buckets - 1, -1, -1):
-        for tail in range(size):
-            value, least = max(origin + bucket * width, lower[tail, 0]), np.inf
+        for tail in range(0 if is_set(stop) else size):
+            value, least = max(origin + (bucket - _EDGE) * width, lower[tail, 0]), np.inf
             if (
                 tail != way.last
                 and value <= upper[tail, 0]
-                and lower[tail, 0] < origin + (bucket + 1.01) * width
+                and bucket_of(lower[tail, 0], origin, width, way.buckets) <= bucket
             ):
                 for place in range(starts[tail], starts[tail + 1]):
                     head = heads[place]
                     arrival = max(value + amounts[place, 0], lower[head, 0])
                     if arrival <= upper[head, 0]:
                         later = max(
-                            bucket_of(arrival - 1e-9 * width, origin, width, way.buckets),
+                            bucket_of(arrival, origin, width, way.buckets),
                             min(bucket + 1, way.buckets - 1),
                         )
                         least = min(least, costs[place] + bounds[head, later])
@@ -141,13 +146,14 @@ def walk_bounds(way: Direction, back: Direction) -> Floats:
 
 @kernel
 def raise_bounds(
-    way: Direction, back: Direction, labels: Labels, beyond: float, bounds: Floats
+    way: Direction, back: Direction, labels: Labels, beyond: float, bounds: Floats, stop: Flag
 ) -> None:
     """Raise `bounds` with the other direction's `labels`, which are complete `beyond` a value."""
     starts, _, heads, costs, amounts = back[:5]
     for tail in range(len(starts) - 1):
-        for bucket in range(way.buckets if tail != way.last else 0):
-            value, least = max(way.origin + (bucket - 1e-9) * way.width, way.lower[tail, 0]), np.inf
+        for bucket in range(way.buckets if tail != way.last and not is_set(stop) else 0):
+            value = max(way.origin + (bucket - _EDGE) * way.width, way.lower[tail, 0])
+            least = np.inf
             for place in range(starts[tail], starts[tail + 1] if value > beyond else 0):
                 head = heads[place]
                 arrival = max(value + amounts[place, 0], way.lower[head, 0])

@@ -12,8 +12,6 @@ DONE, FULL, STOPPED = range(3)
 WEAK, SUBSETS, EQUAL_SETS, NEVER = range(4)
 """Dominance: by cost and resource 0 alone; by all resources and remembered vertices; or none."""
 
-_TIE = 1e-10
-
 
 class Memory(NamedTuple):
     """Bits of a label: `words` for the vertices that it remembers, then one per rank-1 cut.
@@ -69,7 +67,7 @@ class Labels(NamedTuple):
 @kernel
 def bucket_of(value: float, origin: float, width: float, buckets: int) -> int:
     """Return the bucket that holds a value of resource 0."""
-    return min(max(int((value - origin) / width), 0), buckets - 1)
+    return int(min(max((value - origin) / width, 0.0), buckets - 1.0))
 
 
 @inner_kernel
@@ -111,13 +109,15 @@ def fill(
                 ):
                     continue
                 before = counts[head]
-                _pull(way, memory, bounds, limits, labels, cursors, head, edge)
-                if counts[size] and not _settle(labels, memory, head, way.width):
+                _pull(way, memory, bounds, limits, labels, cursors, head, edge, stop)
+                if counts[size] and not _settle(labels, memory, head, way.width, stop):
                     return FULL
                 total += counts[head] - before
                 if total > limits[2]:
                     return FULL
                 again |= counts[head] > before and (bucket == final or bounds[size, 0] < 0)
+    if is_set(stop):
+        return STOPPED
     for vertex in range(size):
         for label in range(counts[vertex]):
             own = bucket_of(labels.values[vertex, label, 0], way.origin, way.width, way.buckets)
@@ -139,6 +139,7 @@ def _pull(
     cursors: Ints,
     head: int,
     edge: float,
+    stop: Flag,
 ) -> None:
     """Extend to `head` the labels that arrive before `edge`; the undominated are candidates."""
     starts, arcs, tails, arc_costs, amounts, lower, upper, rules, _, _, origin, width, buckets = way
@@ -148,7 +149,7 @@ def _pull(
     for place in range(starts[head], starts[head + 1]):
         tail = tails[place]
         label = cursors[place] - 1
-        while label + 1 < counts[tail] and new < costs.shape[1]:
+        while label + 1 < counts[tail] and new < costs.shape[1] and not is_set(stop):
             value = max(values[tail, label + 1, 0] + amounts[place, 0], lower[head, 0])
             if edge <= value <= latest:
                 break
@@ -200,19 +201,22 @@ def _pull(
 
 
 @kernel
-def _settle(labels: Labels, memory: Memory, head: int, width: float) -> bool:
+def _settle(labels: Labels, memory: Memory, head: int, width: float, stop: Flag) -> bool:
     """Move the candidates that do not dominate each other to `head`; False if they do not fit."""
     counts, costs, least, marks, values, bits, parents, _ = labels
     _, _, prices, words, dominance = memory
     spare, first = len(counts) - 1, counts[head]
     if first + counts[spare] >= costs.shape[1]:
         return False
-    keys = np.empty(counts[spare])
+    # By resource 0, and the cheaper first among equals. Another order would only keep more labels.
+    keys, largest = np.empty(counts[spare]), 0.0
     for new in range(len(keys)):
-        keys[new] = values[spare, new, 0] + 1e-6 * width * costs[spare, new] / (
-            1 + abs(costs[spare, 0])
-        )
+        largest = max(largest, abs(costs[spare, new]))
+    for new in range(len(keys)):
+        keys[new] = values[spare, new, 0] + 1e-5 * width * costs[spare, new] / (largest or 1.0)
     for new in np.argsort(keys):
+        if is_set(stop):
+            break
         label = counts[head]
         if not _is_dominated(
             costs, least, marks, values, bits, prices, words, dominance, head, first, label, new
@@ -241,7 +245,7 @@ def _is_dominated(
     A label must also afford each cut that it may still have to pay for and the candidate not.
     """
     spare = len(costs) - 1
-    cost, others = costs[spare, new] + _TIE, ~marks[spare, new]
+    cost, others = costs[spare, new], ~marks[spare, new]
     for label in range(end - 1, first - 1 if dominance != NEVER else end, -1):
         if (costs[head, label] > cost) | (marks[head, label] & others != 0):
             if least[head, label] > cost:

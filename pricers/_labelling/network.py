@@ -16,7 +16,6 @@ from bnp.graph import Digraph
 from bnp.kernels import Bools, Floats, Ints
 
 _FEWEST_BUCKETS, _MOST_BUCKETS = 24, 128
-_ROUNDING = 1e-10
 
 
 @dataclass(frozen=True)
@@ -107,38 +106,35 @@ class Network:
         if not (np.isfinite(amounts).all() and np.isfinite(lower).all()):
             raise ModelError("the amounts and lower limits of resources must be finite")
         rules = np.array([own._compiled.address if own.extend else 0 for own in self.resources])
-        main = (
-            (rules == 0)
-            & (amounts >= 0).all(axis=0)
-            & amounts.any(axis=0)
-            & np.isfinite(upper).all(axis=0)
-        )
+        growing = (rules == 0) & (amounts >= 0).all(axis=1)
+        main = growing & amounts.any(axis=1) & np.isfinite(upper).all(axis=1)
         main[-1] = True
         order = [
             first := int(main.argmax()),
             *(own for own in range(len(resources)) if own != first),
         ]
-        self.amounts = amounts[:, order]
-        self.rules = rules[order]
-        self.lower = lower[vertices][:, order]
-        self.upper = (upper + _ROUNDING * (np.abs(upper) + np.abs(amounts).max(axis=0, initial=0)))[
-            vertices
-        ][:, order]
-
-        late = (self.lower[self.tails] + self.amounts > self.upper[self.heads]) & (self.rules == 0)
-        shut = (self.lower > self.upper).any(axis=1)
-        self.usable: Bools = ~(late.any(axis=1) | shut[self.tails] | shut[self.heads])
-        self.usable &= (
+        self.usable: Bools = (
             (graph.tails != graph.heads) & (self.heads != source) & (self.tails != self.sink)
         )
-        self.span = (
-            float(self.lower[:, 0].min()),
-            float(max(self.upper[:, 0].max(), self.lower[:, 0].min() + 1e-9)),
-        )
-        inner = self.amounts[self.usable & (self.tails != source) & (self.heads != self.sink), 0]
-        steps = (self.span[1] - self.span[0]) / max(inner.min(initial=math.inf), 1e-300)
+        for own in order:
+            upper[own] += _rounding(amounts[own], lower[own], upper[own], source, rules[own] == 0)
+            shut = lower[own] > upper[own]
+            self.usable &= ~(shut[graph.tails] | shut[graph.heads])
+            if not rules[own]:
+                self.usable &= lower[own][graph.tails] + amounts[own] <= upper[own][graph.heads]
+        self.amounts, self.rules = np.column_stack([amounts[own] for own in order]), rules[order]
+        self.lower, self.upper = lower[order].T[vertices], upper[order].T[vertices]
+
+        low, high = float(self.lower[:, 0].min()), float(self.upper[:, 0].max())
+        self.span = low, (high if high > low else low + max(1.0, abs(low)))
+        inner = self.usable & (self.tails != source) & (self.heads != self.sink)
+        least = float(amounts[first].min(where=inner, initial=math.inf))
+        steps = (self.span[1] - low) / least if least else math.inf
         self.buckets = int(np.clip(np.ceil(steps * (1 + 1e-6)), _FEWEST_BUCKETS, _MOST_BUCKETS))
-        self._by_head = np.argsort(self.heads, kind="stable"), np.argsort(self.tails, kind="stable")
+        narrow = np.min_scalar_type(self.size)  # NumPy sorts up to 16 bits in linear time.
+        self._by_head = [
+            np.argsort(ends.astype(narrow), kind="stable") for ends in (self.heads, self.tails)
+        ]
 
     def direction(
         self, backward: bool, costs: Floats, active: Bools, extra: Floats | None = None
@@ -151,7 +147,10 @@ class Network:
             if backward
             else (self.tails[arcs], self.heads[arcs])
         )
-        amounts, rules = self.amounts[arcs][:, active], self.rules[active]
+        amounts, rules = (
+            self.amounts.compress(active, axis=1).take(arcs, axis=0),
+            self.rules[active],
+        )
         lower, upper = (-self.upper, -self.lower) if backward else (self.lower, self.upper)
         lower, upper = lower[:, active], upper[:, active]
         if extra is not None:  # It starts so low that it never waits.
@@ -176,9 +175,24 @@ class Network:
         )
 
 
+def _rounding(amounts: Floats, lower: Floats, upper: Floats, source: int, additive: bool) -> Floats:
+    """Return for each vertex by how much rounding can make a path late, as 0.1 + 0.2 is for 0.3.
+
+    Each arc may lose the last digit of the value, which lies between the start and the vertex's
+    limit unless the resource is given back. Sums of whole numbers lose nothing.
+    """
+    if additive and all((own == np.rint(own)).all() for own in (lower, upper, amounts)):
+        return np.zeros(len(upper))
+    sizes = np.abs(upper) + abs(lower[source])
+    if (not additive or (amounts < 0).any()) and amounts.any():
+        sizes += np.median(np.abs(amounts[amounts != 0]))
+    return len(upper) * math.ulp(1.0) * np.where(np.isfinite(sizes), sizes, 0)
+
+
 def _table(given: list[ArrayLike], count: int, name: str) -> Floats:
+    """Return one row per resource."""
     try:
-        table = np.column_stack([np.broadcast_to(np.array(own, float), count) for own in given])
+        table = np.array([np.broadcast_to(np.asarray(own, float), count) for own in given])
     except ValueError:
         raise ModelError(f"a resource's {name} must be one number, or {count} numbers") from None
     if np.isnan(table).any():

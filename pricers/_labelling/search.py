@@ -65,7 +65,8 @@ class Search:
             ways = self._ways(task, relaxation.active | (dominance != SUBSETS))
             both = dominance == SUBSETS and not ways[0].rules.any()
             middle = self._middle if both else np.inf
-            forward, backward = self._halves(task, ways, memory, self._bounds(ways, both), middle)
+            bounds = self._bounds(task, ways, both)
+            forward, backward = self._halves(task, ways, memory, bounds, middle)
             if both:
                 counts = forward.counts[:-1].sum() + 100, backward.counts[:-1].sum() + 100
                 self._share += np.clip(0.04 * np.log(counts[1] / counts[0]), -0.04, 0.04)
@@ -135,12 +136,14 @@ class Search:
         return float(low + self._share * (high - low))
 
     def _ways(self, task: Task, active: Bools) -> tuple[Direction, Direction]:
+        if task.deadline.expired:
+            raise GaveUp
         direction = self._network.direction
         return direction(False, task.costs, active), direction(True, task.costs, active)
 
-    def _bounds(self, ways: tuple[Direction, Direction], both: bool) -> list[Floats]:
-        ahead = joining.walk_bounds(*ways)
-        return [ahead, joining.walk_bounds(*ways[::-1]) if both else ahead]
+    def _bounds(self, task: Task, ways: tuple[Direction, Direction], both: bool) -> list[Floats]:
+        ahead = joining.walk_bounds(*ways, task.deadline.flag)
+        return [ahead, joining.walk_bounds(ways[1], ways[0], task.deadline.flag) if both else ahead]
 
     def _halves(
         self,
@@ -159,11 +162,12 @@ class Search:
     def _backward(self, task: Task) -> tuple[tuple[Direction, Direction], Memory, Labels, Floats]:
         """Return all backward labels that the forward half leaves, and the bounds they give."""
         ways = self._ways(task, self._relaxation.active & (self._network.rules == 0))
-        memory, bounds = self._relaxation.memory(task.charges, SUBSETS), self._bounds(ways, True)
+        memory = self._relaxation.memory(task.charges, SUBSETS)
+        bounds, stop = self._bounds(task, ways, True), task.deadline.flag
         half = self._fill(task, ways[0], memory, bounds[0], self._middle)
-        joining.raise_bounds(ways[1], ways[0], half, -self._middle, bounds[1])
+        joining.raise_bounds(ways[1], ways[0], half, -self._middle, bounds[1], stop)
         backward = self._fill(task, ways[1], memory, bounds[1], np.inf)
-        joining.raise_bounds(*ways, backward, -np.inf, bounds[0])
+        joining.raise_bounds(*ways, backward, -np.inf, bounds[0], stop)
         return ways, memory, backward, bounds[0]
 
     def _fill(
@@ -175,7 +179,7 @@ class Search:
         end: float,
         most: float = np.inf,
     ) -> Labels:
-        limits = np.array([task.limit, max(end, way.origin - 1), min(most, self._label_limit)])
+        limits = np.array([task.limit, end, min(most, self._label_limit)])
         kind = memory.dominance, way.first, np.isinf(end)
         room = (
             min(most / 8, _MOST_LISTED_AT_A_VERTEX) if most < np.inf else self._rooms.get(kind, 64)

@@ -53,20 +53,15 @@ def resource_constrained_path(
         arcs, position[source], position[target], resolved, label_limit=label_limit
     )
     costs, ones = values(weight, "edge"), np.ones(len(edges))
-    scale = np.abs(costs).max(initial=0) or 1
     with Options(time_limit=time_limit).started() as options:
         clock = options.clock
         paths = pricer.cheapest(
-            Request(
-                costs=costs / scale,
-                threshold=len(nodes) + 1.0,
-                lower=0 * ones,
-                upper=ones,
-                deadline=clock,
-            )
+            Request(costs=costs, threshold=math.inf, lower=0 * ones, upper=ones, deadline=clock)
         )
+    if paths is None:
+        message = None if clock.reason else f"the search needs more than {label_limit} labels"
+        return Result(clock.reason or Status.NODE_LIMIT, seconds=clock.elapsed, message=message)
     if not paths:
-        status = Status.INFEASIBLE if paths is not None else clock.reason or Status.NODE_LIMIT
-        return Result(status, seconds=clock.elapsed)
+        return Result(Status.INFEASIBLE, seconds=clock.elapsed)
     cost, path = math.fsum(costs[paths[0]]), [source, *(edges[arc][1] for arc in paths[0])]
     return Result(Status.OPTIMAL, path, cost, cost, seconds=clock.elapsed)

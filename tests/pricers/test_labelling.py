@@ -133,3 +133,56 @@ def test_it_runs_by_itself_on_a_networkx_graph():
     assert resource_constrained_path(graph, "a", "a").solution == ["a", "b", "a"]
     with pytest.raises(bnp.InputError, match="has no 'fuel'"):
         resource_constrained_path(graph, "s", "t", [Resource("fuel")])
+
+
+def check_magnitudes(seed):
+    """The small costs are whole multiples of a power of two, so their sums are exact."""
+    case, rng = Case(seed), np.random.default_rng(seed)
+    costs = np.rint(case.request.costs) * (step := 2.0 ** rng.choice([-44, -30, 0, 40]))
+    costs[rng.random(len(costs)) < 0.15] = 2.0**50
+    charges = [(row, step * round(price)) for row, price in case.request.charges]
+    case.request = dataclasses.replace(case.request, costs=costs, charges=charges)
+    values = dict(case.extensions([], [0], [np.ravel(own.lower)[0] for own in case.resources]))
+    if (least := min(values.values(), default=np.inf)) >= 2.0**49:
+        return False
+    found = case.pricer(dataclasses.replace(case.request, threshold=least + step / 4))
+    assert values[found.columns[0]] == least >= found.bound
+    proof = case.pricer(dataclasses.replace(case.request, threshold=least))
+    assert (proof.columns, proof.bound) == ([], least)
+    batch = case.batch(least + 1.5 * step)
+    good = {column for column, value in values.items() if value <= least + step}
+    assert set(case.pricer.all_columns(batch)) == good
+    useless = case.pricer.useless(batch)[0]
+    assert not any(useless[column.indices].any() for column in good)
+    return True
+
+
+def test_costs_of_all_magnitudes_side_by_side():
+    assert sum(map(check_magnitudes, range(101, 200))) > 50
+
+
+def test_a_prohibitive_arc_hides_neither_a_saving_nor_a_delay():
+    graph = nx.DiGraph()
+    arcs = [("s", "a", 5), ("s", "b", 1), ("b", "a", 1), ("a", "t", 1), ("s", "t", 1e11)]
+    graph.add_weighted_edges_from(arcs, hours=1.5)
+    assert resource_constrained_path(graph, "s", "t", [Resource("hours", upper=9)]).objective == 3
+    graph["s"]["t"]["hours"] = 1e11
+    assert resource_constrained_path(graph, "s", "t", [Resource("hours", upper=4)]).objective == 6
+
+
+@pytest.mark.parametrize(
+    ("start", "amounts", "limit", "fits"),
+    [
+        (0, (0.1, 0.2), 0.3, True),
+        (0, (1e-13, 2e-13), 2.9e-13, False),
+        (0, (1e15 - 1, 2), 1e15, False),
+        (1.7e9, (0.1, 0.2), 1.7e9 + 0.3, True),
+        (1.7e9, (0.1, 0.2), 1.7e9 + 0.29, False),
+        (-0.3, (0.1, 0.2), 0, True),
+    ],
+)
+def test_a_window_forgives_rounding_and_nothing_more(start, amounts, limit, fits):
+    graph = nx.path_graph(3, nx.DiGraph)
+    nx.set_edge_attributes(graph, 1, "weight")
+    result = resource_constrained_path(graph, 0, 2, [Resource(amounts, start, limit)])
+    assert result.status == ("optimal" if fits else "infeasible")
