@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp import Constraint, Node, Subproblem, Variables
-from bnp.kernels import Bools, Floats, kernel
+from bnp.kernels import Bools, Flag, Floats, is_set, kernel
 
 _VIOLATION = 0.02
 _ROUNDING = 1e-9
@@ -39,11 +39,12 @@ class CapacityCuts:
         flows = np.bincount(ends @ (size, 1), node[self._variables], size * size).reshape(
             size, size
         )
-        sets, violations = _search(
-            np.add(flows, flows.T, dtype=float), self._shares, int(node.rng.integers(2**31))
-        )
+        both_ways, seed = np.add(flows, flows.T, dtype=float), int(node.rng.integers(2**31))
+        sets, violations = _search(both_ways, self._shares, seed, node.deadline.flag)
+        violated = (violations > _VIOLATION) & (not node.deadline.expired)
+        sets, violations = sets[violated], violations[violated]
         order = np.argsort(-violations.round(6) / np.sqrt(sets.sum(axis=1) + 1), kind="stable")
-        distinct = {sets[own].tobytes(): sets[own] for own in order if violations[own] > _VIOLATION}
+        distinct = {sets[own].tobytes(): sets[own] for own in order}
         for inside in list(distinct.values())[:_MOST_CUTS]:
             needed = max(1, np.ceil(self._shares[inside].sum() - _ROUNDING))
             count = inside[ends].sum(axis=1)
@@ -54,7 +55,7 @@ class CapacityCuts:
 
 
 @kernel
-def _search(flows: Floats, shares: Floats, seed: int) -> tuple[Bools, Floats]:
+def _search(flows: Floats, shares: Floats, seed: int, stop: Flag) -> tuple[Bools, Floats]:
     """Grow a set from each customer, with a tabu search at each multiple of the capacity.
 
     Returns the best set, with its violation, for each start and number of vehicles.
@@ -66,7 +67,7 @@ def _search(flows: Floats, shares: Floats, seed: int) -> tuple[Bools, Floats]:
         inside, links, tabu = np.zeros(size, np.bool_), np.zeros(size), np.full(size, -1)
         entering, load, mover, count, step = 0.0, 0.0, start, 0, 0
         level, spent, pull = 1, 0, 0.6 * np.random.random()
-        while mover > 0 and level < levels:
+        while mover > 0 and level < levels and not is_set(stop):
             sign = -1 if inside[mover] else 1
             entering, load = entering + sign * (1 - links[mover]), load + sign * shares[mover]
             inside[mover], count, step = sign > 0, count + sign, step + 1

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp import Column, ColumnRow, ModelError, Node, Subproblem
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp import Column, ColumnRow, Deadline, ModelError, Node, Subproblem
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 
 _VIOLATION = 0.02
 _PER_ITEM = 4
@@ -100,9 +100,12 @@ class SubsetRows:
         places[items, np.arange(len(used)).repeat(np.diff(starts))] = np.arange(len(items))
         holds = (places[:-1] >= 0) & self._eligible[:, None]
         weights = np.array([w for _, w in used])
-        found, counts = sorted(_violated_triples(holds, weights)), Counter[int]()
-        for _, *triple in found:
-            if counts.total() < 3 * self._per_round and max(counts[i] for i in triple) < _PER_ITEM:
+        deadline = node.deadline if isinstance(node, Node) else Deadline()  # A point will do.
+        found, counts = _violated_triples(holds, weights, deadline.flag), Counter[int]()
+        for _, *triple in sorted(found):
+            if counts.total() >= 3 * self._per_round:
+                break
+            if max(counts[i] for i in triple) < _PER_ITEM:
                 counts.update(triple)
                 memory = self._memory(triple, places, items)
                 yield ColumnRow(
@@ -152,21 +155,23 @@ def _pairs(roles: Ints, starts: Ints, items: Ints) -> Floats:
 
 
 @kernel
-def _violated_triples(holds: Bools, weights: Floats) -> list[tuple[float, int, int, int]]:
+def _violated_triples(
+    holds: Bools, weights: Floats, stop: Flag
+) -> list[tuple[float, int, int, int]]:
     """Return the negated activity, and the items, of each violated cut."""
     size, found = len(holds), [(0.0, 0, 0, 0)][:0]
     shared = np.zeros((size, size))
     for one in range(size):
-        for two in range(one):
+        for two in range(0 if is_set(stop) else one):
             for column in range(len(weights)):
                 shared[one, two] += weights[column] * (holds[one, column] and holds[two, column])
     for one in range(size):
         for two in range(one):
-            for three in range(two):
+            for three in range(0 if is_set(stop) else two):
                 activity = shared[one, two] + shared[one, three] + shared[two, three]
                 for column in range(len(weights) if activity > 1 + _VIOLATION else 0):
                     if holds[one, column] and holds[two, column] and holds[three, column]:
                         activity -= 2 * weights[column]
                 if activity > 1 + _VIOLATION:
                     found.append((-round(activity, 6), three, two, one))
-    return found
+    return found[:0] if is_set(stop) else found
