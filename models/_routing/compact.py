@@ -1,12 +1,18 @@
 """The compact twin: a variable for each arc."""
 
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 
 import bnp
+from bnp.kernels import Floats
 from bnp.models._routing.heuristic import Routes
 from bnp.models._routing.instance import Instance
+from bnp.models._units import unit_if_extreme
+
+_FAR = 1e4
+"""Beyond this ratio a large number in a row would blur the small ones."""
 
 
 def compact(instance: Instance) -> bnp.Formulation:
@@ -15,18 +21,18 @@ def compact(instance: Instance) -> bnp.Formulation:
     used = problem.add_variables((size, size), costs=instance.distances, upper=other, integer=True)
     problem.add_constraint(used[0].between(*instance.route_counts))
     problem.add_constraints(total == 1 for v in range(1, size) for total in (used[v], used[:, v]))
-    ones = np.ones(size)
+    ones, unit = np.ones(size), unit_if_extreme(instance.capacity)
     resources: list[Any] = [
         (other, 0 * ones, size * ones),
-        (other * instance.demands, 0 * ones, instance.capacity * ones),
+        (other * instance.demands / unit, 0 * ones, instance.capacity / unit * ones),
     ]
     if instance.windows is not None:
-        resources.append((instance.durations, *instance.windows.T))
+        resources.append(_times(instance.durations, *instance.windows.T))
     for amounts, lower, upper in resources:
         values = problem.add_variables(
             size, lower=lower, upper=upper
         )  # The depot's is at the return.
-        for tail, head in np.argwhere(other).tolist():
+        for tail, head in permutations(range(size), 2):
             before = values[tail] if tail else lower[0]
             slack = upper[tail] + amounts[tail, head] - lower[head]
             problem.add_constraint(
@@ -42,3 +48,17 @@ def compact(instance: Instance) -> bnp.Formulation:
         return {"routes": routes}
 
     return bnp.Formulation(problem, decode)
+
+
+def _times(durations: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
+    """Return the same windows and durations in numbers that suit the tolerance of a row."""
+    if abs(lower[0]) > _FAR * abs(upper[0] - lower[0]):  # Such as seconds since 1970.
+        lower, upper = lower - lower[0], upper - lower[0]
+    horizon = lower.max() + durations.max(axis=1).sum()  # No route ends later.
+    if upper.max() > _FAR * abs(horizon):
+        upper = upper.clip(max=horizon + abs(horizon))
+    span = upper.max() - lower.min()
+    if durations.max() > _FAR * span > 0:
+        durations = durations.clip(max=2 * span)
+    unit = unit_if_extreme(float(np.median(np.abs(upper))))
+    return durations / unit, lower / unit, upper / unit

@@ -1,6 +1,8 @@
 """Set partitioning over routes, by branch-cut-and-price."""
 
+import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,9 @@ import bnp
 from bnp.branching import CountAndGroups
 from bnp.graph import directed
 from bnp.kernels import Floats, Ints
-from bnp.models._routing.heuristic import Routes, RuinAndRecreate
+from bnp.models._routing.heuristic import Annealer, Routes, RuinAndRecreate
 from bnp.models._routing.instance import Instance
+from bnp.models._setup import OutOfTime, Watch, lacks_solution, out_of_time
 from bnp.pricers import Resource, ResourcePaths
 from bnp.separators import CapacityCuts, SubsetRows, Visits
 
@@ -24,8 +27,30 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     """Solve an instance."""
     if settled := _without_search(instance):
         return settled
+    annealer = Annealer(instance)
+    start = annealer.search([], 1.0, options.seed, options.clock)
+    is_complete = annealer.has_succeeded
+    diving = options.diving and not is_complete
+    try:
+        watch = Watch(options.clock, instance.size**2)
+        formulation = _partitioning(instance, annealer, start, watch)
+        result = formulation.solve(options.replace(cut_patience=_CUT_PATIENCE, diving=diving))
+    except OutOfTime:
+        result = out_of_time(options, bound=0.0)
+    if lacks_solution(result) and is_complete:
+        length = math.fsum(instance.distances[[0, *own], [*own, 0]].sum() for own in start)
+        return replace(result, solution={"routes": sorted(start)}, objective=length)
+    return result
+
+
+def _partitioning(
+    instance: Instance, annealer: Annealer, start: Routes, watch: Watch
+) -> bnp.Formulation:
+    watch.check()
     network, size = _Network(instance), instance.size
-    pricer, ends = network.pricer(), network.ends
+    watch.check()
+    pricer, ends = network.pricer(annealer.nearest[:, : _NEIGHBOURS + 1]), network.ends
+    watch.check()
     problem = bnp.Problem()
     routes = problem.add_subproblem(
         pricer.cascade,
@@ -33,8 +58,7 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         total=instance.route_counts,
         name="routes",
     )
-    at_vertex = np.argsort(ends.ravel(), kind="stable").reshape(size, -1) // 2
-    problem.add_constraints(routes[own] / 2 == 1 for own in at_vertex[1:])
+    problem.add_constraints(routes[network.at(v)] / 2 == 1 for v in watch.each(range(1, size)))
     capacity_cuts = CapacityCuts(routes, ends, instance.demands, instance.capacity)
     subset_rows = SubsetRows(routes, network.visits, range(1, size))
 
@@ -44,20 +68,15 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
             yield from subset_rows(node)
 
     problem.add_separator(cuts)
-    problem.add_branching(CountAndGroups(routes, np.sort(ends) @ (size, 1)))
-    problem.add_heuristic(
-        heuristic := RuinAndRecreate(instance, routes, network.column, network.route)
-    )
-    problem.add_solution(start := heuristic.start(options))
-    if heuristic.has_succeeded:
-        problem.guess_duals(_shares(instance, list(map(network.route, start[routes])))[1:])
-    result = problem.solve(
-        options.replace(
-            cut_patience=_CUT_PATIENCE, diving=options.diving and not heuristic.has_succeeded
-        )
-    )
-    return result.map(
-        lambda point: {"routes": sorted(network.route(c) for c, _ in point.columns(routes))}
+    problem.add_branching(CountAndGroups(routes, np.minimum(*ends.T) * size + np.maximum(*ends.T)))
+    problem.add_heuristic(RuinAndRecreate(annealer, routes, network.column, network.route))
+    problem.add_solution({routes: list(map(network.column, start))})
+    if annealer.has_succeeded:
+        problem.guess_duals(_shares(instance, start)[1:])
+    watch.check()
+    return bnp.Formulation(
+        problem,
+        lambda point: {"routes": sorted(network.route(c) for c, _ in point.columns(routes))},
     )
 
 
@@ -66,37 +85,40 @@ class _Network:
 
     def __init__(self, instance: Instance) -> None:
         self._instance, size = instance, instance.size
-        self._graph = directed(size, arcs := np.argwhere(~np.eye(size, dtype=bool)))
+        self._is_arc = ~np.eye(size, dtype=bool)
         self._symmetric = (
             instance.windows is None and (instance.distances == instance.distances.T).all()
         )
-        self.ends, self._variables = np.unique(
-            np.sort(arcs) if self._symmetric else arcs, axis=0, return_inverse=True
-        )
+        is_variable = np.triu(self._is_arc) if self._symmetric else self._is_arc
+        self.ends = np.column_stack(is_variable.nonzero())
         self._between = np.zeros((size, size), int)
-        self._between[*arcs.T] = self._variables
+        self._between[is_variable] = np.arange(len(self.ends))
+        if self._symmetric:
+            self._between = self._between + self._between.T
         self.visits = Visits(size, self.ends)
 
-    def pricer(self) -> ResourcePaths:
-        instance, graph = self._instance, self._graph
-        loads = (instance.demands[graph.tails] + instance.demands[graph.heads]) / 2
-        resources = [
-            Resource(loads, instance.demands / 2, instance.capacity - instance.demands / 2)
-        ]
+    def at(self, vertex: int) -> Ints:
+        """Return the variables that have `vertex` at an end."""
+        leaving = self._between[vertex, self._is_arc[vertex]]
+        if self._symmetric:
+            return leaving
+        return np.append(leaving, self._between[self._is_arc[vertex], vertex])
+
+    def pricer(self, neighbours: Ints) -> ResourcePaths:
+        instance, is_arc, demands = self._instance, self._is_arc, self._instance.demands
+        # A demand counts on the way in and on the way out, so that both directions look alike.
+        loads = np.add.outer(demands, demands)[is_arc]
+        resources = [Resource(loads, demands, 2 * instance.capacity - demands)]
         if instance.windows is not None:
-            resources.insert(
-                0, Resource(instance.durations[graph.tails, graph.heads], *instance.windows.T)
-            )
-        near = 1 + np.argsort(instance.distances[:, 1:], kind="stable")[:, : _NEIGHBOURS + 1]
-        costs = instance.distances[graph.tails, graph.heads]
+            resources.insert(0, Resource(instance.durations[is_arc], *instance.windows.T))
         return ResourcePaths(
-            graph,
+            directed(instance.size, np.argwhere(is_arc)),
             0,
             0,
             resources,
-            variables=self._variables,
-            neighbours=near.tolist(),
-            set_costs=costs,
+            variables=self._between[is_arc],
+            neighbours=neighbours.tolist(),
+            set_costs=instance.distances[is_arc],
         )
 
     def column(self, route: list[int]) -> bnp.Column:
@@ -113,14 +135,18 @@ def _shares(instance: Instance, routes: Routes) -> Floats:
     distances, shares = instance.distances, np.zeros(instance.size)
     for route in routes:
         legs = distances[[0, *route], [*route, 0]]
-        weights = (legs[:-1] + legs[1:]).clip(1e-9)
-        far = (distances[0, route] * (instance.demands[route] + 1e-9)).clip(1e-18)
+        weights = _summing_to_one(legs[:-1] + legs[1:])
+        far = _summing_to_one(distances[0, route] * instance.demands[route])
         depot = min(
             legs.sum(),
             2 * distances[0, route].mean() * instance.demands[route].sum() / instance.capacity,
         )
-        shares[route] = (legs.sum() - depot) * weights / weights.sum() + depot * far / far.sum()
+        shares[route] = (legs.sum() - depot) * weights + depot * far
     return shares
+
+
+def _summing_to_one(weights: Floats) -> Floats:
+    return weights / weights.sum() if weights.any() else np.full(len(weights), 1 / len(weights))
 
 
 def _without_search(instance: Instance) -> bnp.Result[dict[str, Any]] | None:

@@ -1,7 +1,8 @@
 """Ruin and recreate, after Christiaens and Vanden Berghe, "Slack induction by string removals"."""
 
+import math
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +18,14 @@ _MEAN_REMOVED = 10
 _LONGEST_STRING = 10
 _BLINK = 0.01
 _NEW_ROUTE = 0.1
-_ROUNDING = 1e-11
 
 
 class _Data(NamedTuple):
     distances: Floats
     durations: Floats
     windows: Floats
-    shares: Floats
+    demands: Floats
+    capacity: float
     nearest: Ints
 
 
@@ -40,56 +41,36 @@ class _Plan(NamedTuple):
     route_of: Ints
 
 
-class RuinAndRecreate:
-    """Anneals from nothing, and at ever rarer calls from the LP's heaviest routes."""
+class Annealer:
+    """Makes routes that keep the capacity and the windows, but may leave customers out.
 
-    name = "ruin and recreate"
+    Attributes
+    ----------
+    nearest
+        For each vertex all customers, the nearest first.
+    has_succeeded
+        Whether some search has found a solution.
+    """
 
-    def __init__(
-        self,
-        instance: Instance,
-        subproblem: bnp.Subproblem,
-        column: Callable[[list[int]], bnp.Column],
-        route: Callable[[bnp.Column], list[int]],
-    ) -> None:
-        self._subproblem, self._column, self._route = subproblem, column, route
-        windows = (
-            np.tile((0, np.inf), (instance.size, 1))
-            if instance.windows is None
-            else instance.windows
-        )
-        nearest = 1 + np.argsort(instance.distances[:, 1:], kind="stable")
+    def __init__(self, instance: Instance) -> None:
+        size, durations = instance.size, instance.durations
+        windows = np.tile((0, np.inf), (size, 1))
+        if instance.windows is not None:
+            windows = instance.windows.copy()
+            windows[:, 1] += _rounding(durations, windows, size)
+        limits = np.array([[0, instance.capacity]])
+        capacity = instance.capacity + _rounding(instance.demands, limits, size)[0]
+        self.nearest: Ints = 1 + np.argsort(instance.distances[:, 1:], kind="stable")
         self._data = _Data(
-            instance.distances,
-            instance.durations,
-            windows * (1, 1 + _ROUNDING),
-            instance.demands / instance.capacity,
-            nearest,
+            instance.distances, durations, windows, instance.demands, capacity, self.nearest
         )
         self._least, self._most = instance.vehicles or 0, instance.route_counts[1]
-        self._steps = min(_STEPS_PER_PAIR * instance.size**2, _MOST_WORK // instance.size)
-        self._calls, self.has_succeeded = 0, False
+        self._steps = min(_STEPS_PER_PAIR * size**2, _MOST_WORK // size)
+        self.has_succeeded = False
 
-    def start(self, options: bnp.Options) -> dict[Any, list[bnp.Column]]:
-        """Propose routes without an LP."""
-        return self._search([], 1.0, options.seed, options.clock)
-
-    def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
-        self._calls += 1
-        if round(self._calls**0.5) ** 2 == self._calls:
-            routes, seen = [], set[int]()
-            for column, weight in sorted(node.columns(self._subproblem), key=lambda pair: -pair[1]):
-                if weight > 0.1 and seen.isdisjoint(route := self._route(column)):
-                    routes.append(route)
-                    seen.update(route)
-            yield self._search(
-                routes[: self._most], 0.3, int(node.rng.integers(2**31)), node.deadline
-            )
-
-    def _search(
-        self, routes: Routes, heat: float, seed: int, deadline: bnp.Deadline
-    ) -> dict[Any, list[bnp.Column]]:
-        size, count = len(self._data.shares), self._most
+    def search(self, routes: Routes, heat: float, seed: int, deadline: bnp.Deadline) -> Routes:
+        """Anneal from `routes`, at a `heat` of up to 1."""
+        size, count = len(self._data.demands), self._most
         shape = count, size + 1
         plan = _Plan(
             np.zeros(shape, int),
@@ -100,7 +81,7 @@ class RuinAndRecreate:
             np.zeros(shape),
             np.full(size, -1),
         )
-        for number, route in enumerate(routes):
+        for number, route in enumerate(routes[:count]):
             plan.stops[number, 1 : len(route) + 1], plan.lengths[number] = route, len(route)
         best = _anneal(
             self._data,
@@ -113,7 +94,41 @@ class RuinAndRecreate:
         )
         found = [row[1 : 1 + row[1:].argmin()].tolist() for row in best if row[1]]
         self.has_succeeded |= sum(map(len, found)) == size - 1 and len(found) >= self._least
-        return {self._subproblem: list(map(self._column, found))}
+        return found
+
+
+class RuinAndRecreate:
+    """Anneals, at ever rarer calls, from the LP's heaviest routes."""
+
+    name = "ruin and recreate"
+
+    def __init__(
+        self,
+        annealer: Annealer,
+        subproblem: bnp.Subproblem,
+        column: Callable[[list[int]], bnp.Column],
+        route: Callable[[bnp.Column], list[int]],
+    ) -> None:
+        self._annealer, self._subproblem = annealer, subproblem
+        self._column, self._route, self._calls = column, route, 0
+
+    def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
+        self._calls += 1
+        if round(self._calls**0.5) ** 2 == self._calls:
+            routes, seen = [], set[int]()
+            for column, weight in sorted(node.columns(self._subproblem), key=lambda pair: -pair[1]):
+                if weight > 0.1 and seen.isdisjoint(route := self._route(column)):
+                    routes.append(route)
+                    seen.update(route)
+            found = self._annealer.search(routes, 0.3, int(node.rng.integers(2**31)), node.deadline)
+            yield {self._subproblem: list(map(self._column, found))}
+
+
+def _rounding(amounts: Floats, windows: Floats, terms: int) -> Floats:
+    """Return by how much rounding can take a sum of `amounts` beyond the end of each window."""
+    if all((own == np.rint(own)).all() for own in (windows, amounts)):
+        return np.zeros(len(windows))
+    return terms * math.ulp(1.0) * (np.abs(windows[:, 1]) + abs(windows[0, 0]))
 
 
 @kernel
@@ -122,8 +137,8 @@ def _anneal(
 ) -> Ints:
     """Return the best plan's stops. An unserved customer or a missing route has a penalty."""
     np.random.seed(seed)
-    size, routes = len(data.shares), len(plan.lengths)
-    penalty, unit = 3 * data.distances.max() + 1, 0.0
+    size, routes = len(data.demands), len(plan.lengths)
+    penalty, unit = 3 * data.distances.max() or 1.0, 0.0
     for customer in range(1, size):
         unit += data.distances[customer, data.nearest[customer, min(2, size - 2)]] / size
     for route in range(routes):
@@ -156,7 +171,10 @@ def _anneal(
                 touched[route] = False
         cost = new if accepted else cost
         if accepted and cost + 1e3 * penalty * missing < best_cost:
-            best, best_cost = plan.stops.copy(), cost + 1e3 * penalty * missing
+            best_cost = cost + 1e3 * penalty * missing
+            for route in range(routes):
+                for place in range(1, plan.lengths[route] + 2):
+                    best[route, place] = plan.stops[route, place]
     return best
 
 
@@ -195,7 +213,7 @@ def _ruin(data: _Data, plan: _Plan, touched: Bools) -> None:
 @kernel
 def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
     """Insert each unserved customer where it costs least; return what is missing after that."""
-    distances, durations, windows, shares, _ = data
+    distances, durations, windows, demands, capacity, _ = data
     stops, lengths, loads, _, earliest, latest, route_of = plan
     waiting = np.flatnonzero(route_of[1:] < 0) + 1
     keys = np.random.random(len(waiting))
@@ -204,7 +222,7 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
     used = int(np.count_nonzero(lengths))
     for position, customer in enumerate(waiting):
         orders = (
-            -shares[customer],
+            -demands[customer],
             -distances[0, customer],
             distances[0, customer],
             windows[customer, 1] - windows[customer, 0],
@@ -214,9 +232,7 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
     for customer in waiting[np.argsort(keys)]:
         cheapest, chosen, at, has_empty = np.inf, -1, 0, False
         for route in range(len(lengths)):
-            if loads[route] + shares[customer] > 1 + _ROUNDING or (
-                has_empty and not lengths[route]
-            ):
+            if loads[route] + demands[customer] > capacity or (has_empty and not lengths[route]):
                 continue
             has_empty |= lengths[route] == 0
             for place in range(lengths[route] + 1):
@@ -226,7 +242,8 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
                     + distances[customer, after]
                     - distances[before, after]
                 )
-                more -= 1e30 * (lengths[route] == 0 and used < wanted)
+                if lengths[route] == 0 and used < wanted:
+                    more = -np.inf
                 if more < cheapest:
                     start = max(
                         earliest[route, place] + durations[before, customer], windows[customer, 0]
@@ -251,7 +268,7 @@ def _recreate(data: _Data, plan: _Plan, touched: Bools, least: int) -> int:
 @inner_kernel
 def _refresh(data: _Data, plan: _Plan, route: int) -> None:
     """Without the triangle inequality a removal can make a route late; it then costs infinity."""
-    distances, durations, windows, shares, _ = data
+    distances, durations, windows, demands, _, _ = data
     stops, lengths, loads, costs, earliest, latest, route_of = plan
     end, load, cost = lengths[route] + 1, 0.0, 0.0
     earliest[route, 0], latest[route, end] = windows[0, 0], windows[0, 1]
@@ -264,6 +281,6 @@ def _refresh(data: _Data, plan: _Plan, route: int) -> None:
             latest[route, end - place + 1] - durations[back, stops[route, end - place + 1]],
             windows[back, 1],
         )
-        load, route_of[here] = load + shares[here], route
+        load, route_of[here] = load + demands[here], route
         cost += distances[before, here] if earliest[route, place] <= windows[here, 1] else np.inf
     loads[route], costs[route] = load, cost

@@ -4,13 +4,9 @@ import math
 from itertools import pairwise
 from typing import Any
 
-import numpy as np
-
 from bnp import VerificationError
 from bnp.io import Json
 from bnp.models._routing.instance import Instance
-
-_TOLERANCE = 1e-7
 
 
 def verify(instance: Instance, solution: Any) -> float:
@@ -28,8 +24,9 @@ def verify(instance: Instance, solution: Any) -> float:
         raise VerificationError(
             f"there are {len(routes)} routes, not {instance.vehicles or instance.fleet}"
         )
+    rounding = 3 * instance.size * math.ulp(1.0)  # Relative to a sum along the longest route.
     for number, route in enumerate(routes):
-        if instance.demands[route].sum() > instance.capacity * (1 + _TOLERANCE):
+        if instance.demands[route].sum() > instance.capacity * (1 + rounding):
             raise VerificationError(f"route {number} carries more than the capacity")
         if (windows := instance.windows) is not None:
             time = windows[0, 0]
@@ -38,7 +35,7 @@ def verify(instance: Instance, solution: Any) -> float:
                     windows[there, 0],
                     time + instance.service[here] + instance.distances[here, there],
                 )
-                if time > windows[there, 1] + _TOLERANCE * np.abs(windows).max():
+                if time > windows[there, 1] + rounding * (abs(time) + abs(windows[0, 0])):
                     raise VerificationError(
                         f"route {number} reaches node {there} too late, at {time:g}"
                     )

@@ -46,7 +46,7 @@ def random_case(seed):
 def test_both_models_equal_their_twin(bare, monkeypatch):
     """Bare, there is no heuristic, list of routes or cut, so the tree has to do the work."""
     if bare:
-        monkeypatch.setattr(heuristic.RuinAndRecreate, "_search", lambda *_: {})
+        monkeypatch.setattr(heuristic.Annealer, "search", lambda *_: [])
         monkeypatch.setattr(narrowing.Narrowing, "settles", lambda *_: False)
         monkeypatch.setattr(bnp.Problem, "add_separator", lambda *_: None)
     statuses, branched = set(), 0
