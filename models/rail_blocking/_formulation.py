@@ -1,21 +1,37 @@
 """Each commodity takes one path of few hops, and each arc the trains for its load."""
 
+from dataclasses import replace
 from typing import Any
-
-import numpy as np
 
 import bnp
 from bnp.branching import ArcBranching, MasterVariables
-from bnp.kernels import Floats
 from bnp.models._flows import path_within
+from bnp.models._setup import OutOfTime, Watch, lacks_solution, out_of_time
 from bnp.models.rail_blocking._instance import Instance
-from bnp.models.rail_blocking._rerouting import Rerouting, trains_for
+from bnp.models.rail_blocking._plan import NO_ARCS, Plan, trains_for
+from bnp.models.rail_blocking._rerouting import Rerouting, annealed
 from bnp.models.rail_blocking._train_rows import TrainRows
 from bnp.pricers import ShortestPaths
+
+_FINEST_SHARE = 1e-5
+"""The tolerance of a row may hide a smaller share of a train."""
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
+    start = annealed(instance, [NO_ARCS] * len(instance.pairs), options.seed, options.clock)
+    try:
+        formulation = _paths(instance, start, Watch(options.clock, instance.handling.size))
+        result = formulation.solve(options.replace(cut_patience=60))
+    except OutOfTime:
+        result = out_of_time(options, bound=0.0)
+    if lacks_solution(result) and start.is_feasible(instance):
+        return replace(result, solution=start.solution(instance), objective=start.cost(instance))
+    return result
+
+
+def _paths(instance: Instance, start: Plan, watch: Watch) -> bnp.Formulation:
+    watch.check_room(*instance.handling.shape)
     graph, (sources, sinks), loads = instance.graph, instance.pairs.T, instance.loads
     problem, trains = _trains(instance)
     paths = problem.add_subproblem(
@@ -25,7 +41,8 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         multiplicity=(1, 1),
     )
     widest, moving = instance.limits.max(axis=0), sources != sinks
-    for yard in range(graph.size):  # Enough trains leave each origin, and reach each destination.
+    # Enough trains leave each origin, and reach each destination.
+    for yard in watch.each(range(graph.size)):
         for ends, own in ((graph.tails, sources), (graph.heads, sinks)):
             problem.add_constraint(
                 trains[ends == yard]
@@ -37,10 +54,14 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         ArcBranching(paths, graph, sources, priorities=(loads / widest).max(axis=1))
     )
     problem.add_heuristic(rerouting := Rerouting(instance, paths, trains))
-    problem.add_solution(rerouting.start(options))
-    return problem.solve(options.replace(cut_patience=60)).map(
-        lambda solution: _solution(instance, solution[paths])
-    )
+    problem.add_solution(rerouting.proposal(start))
+    watch.check_room(paths.blocks, paths.size)
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        routes = {column.block: column.indices for column, w in solution.columns(paths) if w > 0.5}
+        return Plan.of(instance, [routes[own] for own in range(paths.blocks)]).solution(instance)
+
+    return bnp.Formulation(problem, decode)
 
 
 def compact(instance: Instance) -> bnp.Formulation:
@@ -58,7 +79,16 @@ def compact(instance: Instance) -> bnp.Formulation:
         problem.add_constraints(
             uses.dot(own, (..., arc)) <= trains[arc] for own in (instance.loads / limits).T
         )
-    return bnp.Formulation(problem, lambda solution: _solution(instance, solution[uses]))
+    finest = instance.loads.min(where=instance.loads > 0, initial=1.0)
+    if finest < _FINEST_SHARE * instance.limits.max():
+        problem.add_separator(TrainRows(instance, uses, trains), lazy=True)
+
+    def decode(solution: bnp.Point) -> dict[str, Any]:
+        pairs = zip(solution[uses], instance.pairs.tolist(), strict=True)
+        routes = [path_within(graph, own > 0.5, *ends) for own, ends in pairs]
+        return Plan.of(instance, routes).solution(instance)
+
+    return bnp.Formulation(problem, decode)
 
 
 def _trains(instance: Instance) -> tuple[bnp.Problem, bnp.Variables]:
@@ -68,15 +98,3 @@ def _trains(instance: Instance) -> tuple[bnp.Problem, bnp.Variables]:
     )
     problem.add_constraints(trains[graph.out_of(yard)] <= most[yard] for yard in range(graph.size))
     return problem, trains
-
-
-def _solution(instance: Instance, uses: Floats) -> dict[str, Any]:
-    graph, filled, routes = instance.graph, np.zeros(instance.limits.shape), []
-    for (source, sink), own, load in zip(
-        instance.pairs.tolist(), uses, instance.loads, strict=True
-    ):
-        arcs = path_within(graph, own > 0.5, source, sink)
-        filled[arcs] += load
-        routes.append([source, *graph.heads[arcs].tolist()])
-    counts = trains_for(filled, instance.limits).astype(int)
-    return {"paths": routes, "trains": np.c_[graph.tails, graph.heads, counts][counts > 0].tolist()}

@@ -1,6 +1,7 @@
 """A validated blocking instance."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,8 @@ import numpy as np
 from bnp import InputError
 from bnp.graph import directed
 from bnp.io import Json, numbers
+from bnp.kernels import Floats
+from bnp.models._fields import end_fields, length, number_field
 from bnp.models._geometry import places
 
 MAX_VARIABLES = 50_000_000
@@ -28,25 +31,20 @@ class Instance:
 
     def __init__(self, data: Mapping[str, Any]) -> None:
         document = Json(data)
-        yards, commodities = list(document["yards"]), list(document["commodities"])
-        size = len(yards)
-        if size < 2 or not commodities or size**2 * len(commodities) > MAX_VARIABLES:
+        yards, commodities = document["yards"], document["commodities"]
+        size, count = length(yards), length(commodities)
+        if size < 2 or not count or size**2 * count > MAX_VARIABLES:
             raise InputError(
                 f"expected 2 yards, a commodity, and at most {MAX_VARIABLES} arcs times commodities"
             )
-        self.points = places(document["yards"]) if all("x" in yard for yard in yards) else None
+        self.points = places(yards) if all("x" in yard for yard in yards) else None
         self.graph = directed(size, np.argwhere(~np.eye(size, dtype=bool)))
         self.most_trains = np.array([yard["max_trains"].integer() for yard in yards])
-        self.pairs = np.array(
-            [[c[end].position(size, "yards") for end in ("from", "to")] for c in commodities]
-        )
-        self.hops = np.array(
-            [min(commodity["max_hops"].integer(), size) for commodity in commodities]
-        )
-        days = len(list(commodities[0]["wagons"]))
+        self.pairs = end_fields(commodities, size, "yards")
+        self.hops = number_field(commodities, "max_hops", 0, whole=True).clip(max=size).astype(int)
+        days = length(next(iter(commodities))["wagons"])
         wagons, lengths, weights = (
-            np.array([numbers(c[key].value, c[key].place, (days,), least=0) for c in commodities])
-            for key in ("wagons", "lengths", "weights")
+            _by_day(commodities, key, days) for key in ("wagons", "lengths", "weights")
         )
         costs, *limits = (
             numbers(document[key].value, key, (size, size), least=0)[
@@ -60,3 +58,11 @@ class Instance:
         self.limits = np.column_stack(limits).repeat(days, axis=1)
         per_wagon = np.array([yard["cost"].number(0) for yard in yards])
         self.handling = np.outer(wagons.sum(axis=1), per_wagon[self.graph.tails])
+
+
+def _by_day(commodities: Json, key: str, days: int) -> Floats:
+    """Return each commodity's list `key`: all at once, or else one by one to name the fault."""
+    with suppress(InputError, KeyError, TypeError):
+        rows = [commodity[key] for commodity in commodities.value]
+        return numbers(rows, key, (len(rows), days), least=0)
+    return np.array([numbers(c[key].value, c[key].place, (days,), least=0) for c in commodities])

@@ -7,17 +7,15 @@ import numpy as np
 
 import bnp
 from bnp.graph import Digraph
-from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
+from bnp.kernels import Flag, Floats, Ints, is_set, kernel
 from bnp.models.rail_blocking._instance import Instance
+from bnp.models.rail_blocking._plan import NO_ARCS, Plan
 from bnp.pricers import cheapest_walk
 
-_ROUNDING = 1e-7
+_ROUNDING = 1e-10
+"""The share of a train that loading and unloading may leave behind as a rounding error."""
+
 _WORK = 3 * 10**8
-
-
-def trains_for(loads: Floats, limits: Floats | float) -> Floats:
-    """Return the trains that loads need; the last axis is over days and measures."""
-    return np.ceil((loads / limits).max(axis=-1) - _ROUNDING) + 0.0
 
 
 class _Data(NamedTuple):
@@ -30,49 +28,50 @@ class _Data(NamedTuple):
     hops: Ints
 
 
+def annealed(instance: Instance, routes: list[Ints], seed: int, deadline: bnp.Deadline) -> Plan:
+    """Improve `routes`, of which any may be empty. At the deadline those go straight."""
+    data = _Data(*(getattr(instance, name) for name in _Data._fields))
+    steps = min(_WORK // instance.limits.size // 5, 3 * len(routes) ** 2)
+    starts = np.cumsum([0, *map(len, routes)])
+    best = _anneal(instance.graph, data, starts, np.concatenate(routes), steps, seed, deadline.flag)
+    return Plan.of(instance, best)
+
+
 class Rerouting:
     """Anneals from the LP's paths, at ever rarer nodes."""
 
     def __init__(self, instance: Instance, paths: bnp.Subproblem, trains: bnp.Variables) -> None:
         self._instance, self._paths, self._trains, self._next = instance, paths, trains, 1.0
-        self._data = _Data(*(getattr(instance, name) for name in _Data._fields))
-
-    def start(self, options: bnp.Options) -> bnp.Proposal:
-        """Propose a plan from nothing."""
-        return self._search(
-            np.zeros(self._instance.handling.shape, bool), options.seed, options.clock
-        )
 
     def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
         if node.number >= self._next:
-            self._next, uses = 1.3 * node.number + 2, np.zeros(self._instance.handling.shape, bool)
+            self._next, routes = 1.3 * node.number + 2, [NO_ARCS] * self._paths.blocks
             for column, _ in sorted(node.columns(self._paths), key=lambda pair: pair[1]):
-                uses[column.block] = np.isin(range(uses.shape[1]), column.indices)
-            yield self._search(uses, int(node.rng.integers(2**31)), node.deadline)
+                routes[column.block] = column.indices
+            seed = int(node.rng.integers(2**31))
+            yield self.proposal(annealed(self._instance, routes, seed, node.deadline))
 
-    def _search(self, uses: Bools, seed: int, deadline: bnp.Deadline) -> bnp.Proposal:
-        instance = self._instance
-        steps = min(_WORK // instance.limits.size // 5, 3 * len(uses) ** 2)
-        best = _anneal(instance.graph, self._data, uses, steps, seed, deadline.flag)
-        routed = np.flatnonzero(best.any(axis=1) | (instance.pairs[:, 0] == instance.pairs[:, 1]))
-        columns = [bnp.Column.from_dense(best[own], block=own) for own in routed.tolist()]
-        return {
-            self._paths: columns,
-            self._trains: trains_for(best.T.astype(float) @ instance.loads, instance.limits),
-        }
+    def proposal(self, plan: Plan) -> bnp.Proposal:
+        """Return `plan` in the problem's variables."""
+        routed = np.flatnonzero(plan.routed).tolist()
+        columns = [bnp.Column(plan.routes[own], block=own) for own in routed]
+        return {self._paths: columns, self._trains: plan.trains}
 
 
 @kernel
-def _anneal(graph: Digraph, data: _Data, uses: Bools, steps: int, seed: int, stop: Flag) -> Bools:
+def _anneal(
+    graph: Digraph, data: _Data, starts: Ints, given: Ints, steps: int, seed: int, stop: Flag
+) -> list[Ints]:
     """Each step clears the users of a random arc and a few others. A yard's limit has a penalty."""
     np.random.seed(seed)
     train_costs, handling, loads, limits, most_trains, pairs, hops = data
-    (count, arcs) = uses.shape
+    count, arcs = handling.shape
     tails = graph.tails
     penalty = 10 * (train_costs.max() + handling.max())
-    best, best_cost, cost, prices = uses.copy(), np.inf, np.inf, np.zeros(arcs)
+    best_cost, cost, prices = np.inf, np.inf, np.zeros(arcs)
     filled, trains, formed = np.zeros(limits.shape), np.zeros(arcs), np.zeros(len(most_trains))
-    paths, placed = [np.flatnonzero(uses[own]) for own in range(count)], np.zeros(count, np.bool_)
+    paths = [given[starts[own] : starts[own + 1]] for own in range(count)]
+    best, placed = paths.copy(), np.zeros(count, np.bool_)
     total, order = 0.0, np.arange(count)
     for step in range(steps + 1):
         if step and is_set(stop):
@@ -94,6 +93,10 @@ def _anneal(graph: Digraph, data: _Data, uses: Bools, steps: int, seed: int, sto
             for position, own in enumerate(movers):
                 if undoing:
                     paths[own] = before[position]
+                elif is_set(stop):
+                    if not len(paths[own]) and hops[own] and pairs[own, 0] != pairs[own, 1]:
+                        source, sink = pairs[own, 0], pairs[own, 1]
+                        paths[own] = np.full(1, graph.starts[source] + sink - (sink > source))
                 elif step or not len(paths[own]):
                     for arc in range(arcs):
                         need = 0.0
@@ -118,10 +121,7 @@ def _anneal(graph: Digraph, data: _Data, uses: Bools, steps: int, seed: int, sto
                 cost = total
                 break
         if cost < best_cost:
-            best_cost, best[:] = cost, False
-            for own in range(count):
-                for used in paths[own]:
-                    best[own, used] = True
+            best_cost, best = cost, paths.copy()
     return best
 
 

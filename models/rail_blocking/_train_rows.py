@@ -6,7 +6,10 @@ import numpy as np
 
 import bnp
 from bnp.models.rail_blocking._instance import Instance
-from bnp.models.rail_blocking._rerouting import trains_for
+from bnp.models.rail_blocking._plan import trains_for
+
+_VIOLATION = 1e-7
+"""In trains. A whole plan that lacks one violates a cut by 1, however little is left over."""
 
 
 class TrainRows:
@@ -18,23 +21,27 @@ class TrainRows:
 
     name = "train rows"
 
-    def __init__(self, instance: Instance, paths: bnp.Subproblem, trains: bnp.Variables) -> None:
+    def __init__(
+        self, instance: Instance, paths: bnp.Subproblem | bnp.Variables, trains: bnp.Variables
+    ) -> None:
         self._instance, self._paths, self._trains = instance, paths, trains
 
     def __call__(self, node: bnp.Node) -> Iterator[bnp.Constraint]:
         paths, trains, loads = self._paths, self._trains, self._instance.loads
         flows, counts = node[paths], node[trains]
-        for arc in np.flatnonzero(flows.any(axis=0)).tolist():
-            shares, flow = loads / self._instance.limits[arc], flows[:, arc]
-            if (filled := flow @ shares).max() > counts[arc] + 1e-7:
-                yield paths.dot(shares[:, filled.argmax()], (slice(None), arc)) <= trains[arc]
-            users = np.argsort(-flow, kind="stable")[: np.count_nonzero(flow)]
-            alone = trains_for(shares[users], 1)
-            for user, needed in zip(users, alone, strict=True):
-                if needed * flow[user] > counts[arc] + 1e-7:
-                    yield needed * paths[user, arc] <= trains[arc]
-            together = trains_for(shares[users].cumsum(axis=0), 1)
-            least = together - (alone * (1 - flow[users])).cumsum()
-            if (last := least.argmax() + 1) > 1 and least.max() > counts[arc] + 1e-7:
+        owners, arcs = flows.nonzero()
+        order = np.lexsort((-flows[owners, arcs], arcs))
+        used, firsts = np.unique(arcs[order], return_index=True)
+        for arc, users in zip(used.tolist(), np.split(owners[order], firsts)[1:], strict=True):
+            limits, flow = self._instance.limits[arc], flows[users, arc]
+            if (filled := flow @ loads[users] / limits).max() > counts[arc] + _VIOLATION:
+                shares = loads[:, filled.argmax()] / limits[filled.argmax()]
+                yield paths.dot(shares, (slice(None), arc)) <= trains[arc]
+            alone = trains_for(loads[users], limits)
+            for own in np.flatnonzero(alone * flow > counts[arc] + _VIOLATION).tolist():
+                yield alone[own] * paths[users[own], arc] <= trains[arc]
+            together = trains_for(loads[users].cumsum(axis=0), limits)
+            least = together - (alone * (1 - flow)).cumsum()
+            if (last := least.argmax() + 1) > 1 and least.max() > counts[arc] + _VIOLATION:
                 absent = alone[:last].sum() - paths.dot(alone[:last], (users[:last], arc))
                 yield trains[arc] + absent >= together[last - 1]

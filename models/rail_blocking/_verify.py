@@ -9,6 +9,9 @@ from bnp import VerificationError
 from bnp.io import Json, numbers
 from bnp.models.rail_blocking._instance import Instance
 
+_TOLERANCE = 1e-12
+"""Relative to what the trains hold: the rounding error of a sum of loads."""
+
 
 def verify(instance: Instance, solution: Any) -> float:
     """Return the cost of trains and handling."""
@@ -38,7 +41,9 @@ def verify(instance: Instance, solution: Any) -> float:
             raise VerificationError(f"{path.place} has more than {instance.hops[own]} hops")
         filled[used] += instance.loads[own]
         cost += instance.handling[own, used].sum()
-    if (over := (filled > instance.limits * (trains[:, None] + 1e-6)).any(axis=1)).any():
+    if (
+        over := (filled > instance.limits * (trains[:, None] * (1 + _TOLERANCE))).any(axis=1)
+    ).any():
         raise VerificationError(
             f"too few trains run from {graph.tails[over][0]} to {graph.heads[over][0]}"
         )

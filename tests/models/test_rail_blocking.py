@@ -10,7 +10,7 @@ from bnp.models.rail_blocking import _rerouting
 @pytest.mark.parametrize("with_heuristic", [True, False])
 def test_the_cost_equals_the_twin(with_heuristic, monkeypatch):
     if not with_heuristic:
-        monkeypatch.setattr(_rerouting.Rerouting, "_search", lambda *_: {})
+        monkeypatch.setattr(_rerouting.Rerouting, "proposal", lambda *_: {})
     statuses, branched = set(), 0
     for seed in range(14):
         data = json.loads(rail_blocking.MODEL.generate(seed, yards=5, commodities=8, days=2))
