@@ -8,6 +8,7 @@ import numpy as np
 import bnp
 from bnp.kernels import Floats, Ints
 from bnp.models._flows import take_paths
+from bnp.models._setup import Watch
 from bnp.models.network_design._cutsets import RoundedCutsets
 from bnp.models.network_design._energy import energy_aware
 from bnp.models.network_design._instance import Instance
@@ -15,16 +16,15 @@ from bnp.models.network_design._solution import design
 
 
 def installation(
-    instance: Instance,
+    instance: Instance, watch: Watch
 ) -> tuple[bnp.Problem, bnp.Variables, list[bnp.Expression], float]:
     """Start a problem with its modules; return also each link's capacity, and the unit of these."""
-    problem, sizes = bnp.Problem(), instance.module_capacities
-    unit = float(np.median(instance.amounts)) if len(instance.amounts) else 1.0
+    problem, sizes, unit = bnp.Problem(), instance.useful_capacities, instance.unit
     enough = np.ceil(instance.amounts.sum() / np.where(sizes > 0, sizes, np.inf))
     modules = problem.add_variables(
         len(sizes), costs=instance.module_costs, upper=enough, integer=True
     )
-    kinds = (instance.module_links == link for link in range(len(instance.links)))
+    kinds = map(instance.modules_of, watch.each(range(len(instance.links))))
     capacities = [
         (modules.dot(sizes[own], own) + given) / unit
         for own, given in zip(kinds, instance.installed, strict=True)
@@ -35,16 +35,16 @@ def installation(
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the plain MIP."""
     return (
-        energy_aware(instance, cutsets=False)
+        energy_aware(instance, False, Watch())
         if instance.energy
-        else compact_with(instance, cutsets=False)
+        else compact_with(instance, False, Watch())
     )
 
 
-def compact_with(instance: Instance, cutsets: bool) -> bnp.Formulation:
+def compact_with(instance: Instance, cutsets: bool, watch: Watch) -> bnp.Formulation:
     """Return the arc formulation of modular capacities."""
     graph, single, (sources, sinks) = instance.graph, instance.single_path, instance.pairs.T
-    problem, modules, capacities, unit = installation(instance)
+    problem, modules, capacities, unit = installation(instance, watch)
     group = np.arange(len(sources)) if single else np.unique(sources, return_inverse=True)[1]
     loads = instance.amounts / unit if single else np.ones(group.max(initial=-1) + 1)
     sent = instance.amounts / unit / loads[group]
@@ -57,19 +57,20 @@ def compact_with(instance: Instance, cutsets: bool) -> bnp.Formulation:
     for node in range(graph.size):
         out = graph.out_of(node)
         problem.add_constraints(
-            flow[own, out] - flow[own, out ^ 1] == s for own, s in enumerate(supplies[:, node])
+            flow[own, out] - flow[own, out ^ 1] == s
+            for own, s in watch.each(enumerate(supplies[:, node]))
         )
-    for link, capacity in enumerate(capacities):
+    for link, capacity in watch.each(enumerate(capacities)):
         problem.add_constraint(
             flow.dot(loads[:, None], (..., slice(2 * link, 2 * link + 2))) <= capacity
         )
     if cutsets:
-        problem.add_separator(RoundedCutsets(instance, modules))
+        problem.add_separator(RoundedCutsets(instance, modules, watch))
 
     def paths(flows: Floats) -> Iterator[tuple[int, Ints, float]]:
         for demand, (source, sink) in enumerate(instance.pairs.tolist()):
             own, whole = flows[group[demand]], sent[demand]
-            for arcs, amount in take_paths(graph, own, source, sink, 1e-9, whole):
+            for arcs, amount in take_paths(graph, own, source, sink, 1e-9 * min(whole, 1), whole):
                 yield demand, arcs, amount / whole
 
     def decode(solution: bnp.Point) -> dict[str, Any]:

@@ -5,13 +5,17 @@ from typing import Any
 import numpy as np
 
 import bnp
+from bnp.models._setup import Watch
 from bnp.models.network_design._energy_cutsets import EnergyCutsets
 from bnp.models.network_design._instance import Energy, Instance
 from bnp.models.network_design._switching import switched_off
 
+_SMALL = 1e-5
+"""A demand below this share of the capacity could pass a link that is off, within the tolerance."""
+
 
 def energy_aware(
-    instance: Instance, cutsets: bool, options: bnp.Options | None = None
+    instance: Instance, cutsets: bool, watch: Watch, options: bnp.Options | None = None
 ) -> bnp.Formulation:
     """Return the model, with a commodity per source and a first solution found under `options`.
 
@@ -19,9 +23,11 @@ def energy_aware(
     Flows are shares of their commodity, plain in row 0 and compressed in row 1.
     """
     graph, energy, (sources, sinks) = instance.graph, instance.energy or Energy(), instance.pairs.T
-    keys = sources if options else np.arange(len(sources))
+    small, alone = instance.amounts < _SMALL * energy.capacity, np.arange(len(sources))
+    keys = np.where(small, graph.size + alone, sources) if options else alone
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    amounts, supplies = np.bincount(group, instance.amounts), np.eye(graph.size)[sources[first]]
+    amounts, supplies = np.bincount(group, instance.amounts), np.zeros((len(first), graph.size))
+    supplies[np.arange(len(first)), sources[first]] = 1
     supplies[group, sinks] -= instance.amounts / amounts[group]
 
     problem = bnp.Problem()
@@ -33,15 +39,20 @@ def energy_aware(
     )
     flow = problem.add_variables((len(amounts), 2, len(graph.tails)))
     loads = np.outer(amounts / energy.capacity, (1, 1 / energy.compression))[..., None]
-    for link in range(len(instance.links)):
-        problem.add_constraint(flow.dot(loads, (..., slice(2 * link, 2 * link + 2))) <= links[link])
+    for link in watch.each(range(len(instance.links))):
+        both = slice(2 * link, 2 * link + 2)
+        problem.add_constraint(flow.dot(loads, (..., both)) <= links[link])
+        # Flow need not cross a link more than once plain and once compressed.
+        problem.add_constraints(
+            flow[own, :, both] <= 2 * links[link] for own in watch.each(group[small])
+        )
     for node in range(graph.size):
         out = graph.out_of(node)
-        for own, supply in enumerate(supplies[:, node]):
+        for own, supply in watch.each(enumerate(supplies[:, node])):
             plain, packed = (flow[own, row, out] - flow[own, row, out ^ 1] for row in (0, 1))
             problem.add_constraint(plain + packed == supply)
             problem.add_constraints(sign * packed <= compressors[node] for sign in (1, -1))
-    separation, count = EnergyCutsets(instance, links, compressors), len(instance.links)
+    separation, count = EnergyCutsets(instance, links, compressors, watch), len(instance.links)
     if options and len(amounts) and count:
         lp, costs = problem.relaxation(options.clock), np.append(links.costs, compressors.costs)
         start = switched_off(
@@ -51,6 +62,8 @@ def energy_aware(
             flow.costs.size,
             options,
         )
+        if not start:
+            watch.check()
         problem.add_solution(
             {own: start[own] for own in (links, compressors, flow)} if start else {}
         )

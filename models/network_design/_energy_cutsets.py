@@ -6,20 +6,19 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Bools, Floats
+from bnp.models._setup import Watch
 from bnp.models.network_design._cutsets import ALL_SUBSETS_UP_TO, Cuts, most_violated
 from bnp.models.network_design._instance import Energy, Instance
-
-_ROUNDING = 1e-7
 
 
 class EnergyCutsets:
     """A cut needs q links for compressed traffic, and p if one side has no compressor."""
 
     def __init__(
-        self, instance: Instance, links: bnp.Variables, compressors: bnp.Variables
+        self, instance: Instance, links: bnp.Variables, compressors: bnp.Variables, watch: Watch
     ) -> None:
         self._instance, self._energy = instance, instance.energy or Energy()
-        self._links, self._compressors, self._cuts = links, compressors, Cuts(instance)
+        self._links, self._compressors, self._cuts = links, compressors, Cuts(instance, watch)
 
     def may_fit(self, switches: Bools) -> bool:
         """Tell whether whole links, followed by whole compressors, violate no candidate cut."""
@@ -56,13 +55,13 @@ class EnergyCutsets:
         if node.depth == 0 and len(self._instance.labels) > ALL_SUBSETS_UP_TO:
             for extended in (False, True):
                 if (side := self._best_side(node, extended)) is not None:
-                    cuts = Cuts(self._instance, side[None] > 0.5)
+                    cuts = Cuts(self._instance, Watch(), side[None] > 0.5)
                     yield from (self.extended_cutsets if extended else self.cutsets)(node, cuts)
                     return
 
     def _needed(self, cuts: Cuts) -> tuple[Floats, Floats]:
-        plain = cuts.demands / self._energy.capacity
-        return np.ceil(plain - _ROUNDING), np.ceil(plain / self._energy.compression - _ROUNDING)
+        plain = cuts.demands * (1 - cuts.rounding) / self._energy.capacity
+        return np.ceil(plain), np.ceil(plain / self._energy.compression)
 
     def _best_side(self, node: bnp.Node, extended: bool) -> Floats | None:
         instance, factor = self._instance, self._energy.compression
@@ -73,6 +72,8 @@ class EnergyCutsets:
         for link, (u, v) in enumerate(instance.links.tolist()):
             problem.add_constraints(cut[link] >= sign * (side[u] - side[v]) for sign in (1, -1))
         for own, pair in enumerate(instance.pairs):
+            if node.deadline.expired:
+                return None
             problem.add_constraints([parted[own] <= side[pair], parted[own] <= 2 - side[pair]])
         most = np.ceil(shares.sum())
         rounded = problem.add_variables(

@@ -1,11 +1,13 @@
 """Modular capacities over path columns, by branch-cut-and-price."""
 
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 import bnp
 from bnp.branching import ArcBranching, MasterVariables
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models._stages import Stages
 from bnp.models.network_design._compact import compact_with, installation
 from bnp.models.network_design._cutsets import RoundedCutsets
@@ -34,23 +36,31 @@ def solve(
 ) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
     options = options.replace(scip_lp=scip_cuts, cut_patience=_CUT_PATIENCE)
-    if instance.energy:
-        return energy_aware(instance, cutsets, options).solve(options)
-    if method == "arcs" or not len(instance.amounts):
-        return compact_with(instance, cutsets).solve(options)
+    watch = Watch(options.clock, (1 + len(instance.amounts)) * len(instance.graph.tails))
     commodities = len(instance.amounts) if instance.single_path else instance.graph.size
-    if method == "paths" or options.root_only or commodities * len(instance.links) > _MOST_FLOWS:
-        return _paths(instance, cutsets).solve(options)
+    too_many_flows = commodities * len(instance.links) > _MOST_FLOWS
+    try:
+        if instance.energy:
+            return energy_aware(instance, cutsets, watch, options).solve(options)
+        if method == "arcs" or not len(instance.amounts):
+            return compact_with(instance, cutsets, watch).solve(options)
+        paths = _paths(instance, cutsets, watch)
+    except OutOfTime:
+        return out_of_time(options, bound=0.0)
+    if method == "paths" or options.root_only or too_many_flows:
+        return paths.solve(options)
     stages = Stages(options)
-    status = stages.run(_paths(instance, cutsets), nodes=1, diving=False).status
+    status = stages.run(paths, nodes=1, diving=False).status
     if not stages.status:
-        status = stages.run(compact_with(instance, cutsets)).status
+        with suppress(OutOfTime):
+            status = stages.run(compact_with(instance, cutsets, watch)).status
     return stages.result(status)
 
 
-def _paths(instance: Instance, cutsets: bool) -> bnp.Formulation:
+def _paths(instance: Instance, cutsets: bool, watch: Watch) -> bnp.Formulation:
     graph, amounts, single = instance.graph, instance.amounts, instance.single_path
-    problem, modules, capacities, unit = installation(instance)
+    watch.check_room(len(amounts), len(graph.tails))
+    problem, modules, capacities, unit = installation(instance, watch)
     # A path's weight is a share of its demand if it must be whole, and else an amount.
     loads, weights = (
         (amounts / unit, np.ones(len(amounts))) if single else (np.ones(1), amounts / unit)
@@ -63,7 +73,7 @@ def _paths(instance: Instance, cutsets: bool) -> bnp.Formulation:
         integer=single,
         integer_columns=False,
     )
-    for link, capacity in enumerate(capacities):
+    for link, capacity in watch.each(enumerate(capacities)):
         both = slice(None), [2 * link, 2 * link + 1]
         problem.add_constraint(paths.dot(loads[:, None] if single else 1, both) <= capacity)
     problem.add_branching(MasterVariables(modules))
@@ -71,7 +81,8 @@ def _paths(instance: Instance, cutsets: bool) -> bnp.Formulation:
         problem.add_branching(ArcBranching(paths, graph, instance.pairs[:, 0], priorities=amounts))
     problem.add_heuristic(Rounding(instance, paths, modules))
     if cutsets:
-        problem.add_separator(RoundedCutsets(instance, modules))
+        problem.add_separator(RoundedCutsets(instance, modules, watch))
+    watch.check_room(paths.blocks, paths.size)
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
         flows = ((c.block, c.indices, w / weights[c.block]) for c, w in solution.columns(paths))

@@ -11,6 +11,13 @@ import numpy as np
 from bnp import InputError
 from bnp.graph import directed
 from bnp.io import number, numbers
+from bnp.kernels import Floats
+
+_DWARFS = 100
+"""A capacity of so many times all demands stands for one without a limit."""
+
+_LEAST_FLOW = 1e-4
+"""In units of flow: a hundred times the tolerance of a row."""
 
 
 @dataclass(frozen=True)
@@ -104,3 +111,23 @@ class Instance:
                 amounts[key] = amounts.get(key, 0) + amount
         self.pairs = np.array([key[:2] for key in amounts], int).reshape(-1, 2)
         self.amounts = np.array(list(amounts.values()))
+
+    @property
+    def unit(self) -> float:
+        """A unit of flow: the median demand, unless the least would vanish in a row's tolerance."""
+        if not len(self.amounts):
+            return 1.0
+        return float(min(np.median(self.amounts), self.amounts.min() / _LEAST_FLOW))
+
+    @property
+    def useful_capacities(self) -> Floats:
+        """The modules' capacities, with the sum of all demands for any that dwarfs it.
+
+        No link carries more, and the integrality tolerance of such a module would hold a demand.
+        """
+        sizes, total = self.module_capacities, self.amounts.sum()
+        return np.where((sizes > _DWARFS * total) & (total > 0), total, sizes)
+
+    def modules_of(self, link: int) -> slice:
+        """Return the positions of a link's kinds of modules."""
+        return slice(*self.module_links.searchsorted((link, link + 1)).tolist())

@@ -24,8 +24,9 @@ class Rounding:
         for column, weight in routes:
             loads[column.indices // 2] += weight * per_weight[column.block]
         counts = np.zeros(len(instance.module_links))
-        for link in np.flatnonzero(loads > 0):
-            own = np.flatnonzero((instance.module_links == link) & (instance.module_capacities > 0))
+        for link in np.flatnonzero(loads > 0).tolist():
+            kinds = instance.modules_of(link)
+            own = kinds.start + np.flatnonzero(instance.module_capacities[kinds])
             counts[own] = _cheapest(
                 loads[link], instance.module_capacities[own], instance.module_costs[own]
             )

@@ -16,7 +16,7 @@ def design(
     labels, names = instance.labels, instance.names
     return {
         "modules": {
-            names[link]: modules[instance.module_links == link].round().astype(int).tolist()
+            names[link]: modules[instance.modules_of(link)].round().astype(int).tolist()
             for link in np.unique(instance.module_links[modules > 0.5])
         },
         "routes": [

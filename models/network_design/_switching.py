@@ -28,6 +28,8 @@ def switched_off(
         fresh = rng.random(len(costs)) < np.where(costs < costs.max(), 0.5, 3 / len(costs))
         on, routing = kept | fresh, best
         for switch in np.lexsort((rng.random(len(costs)), fresh, -costs)):
+            if options.clock.expired:
+                break
             trial = on & (np.arange(len(costs)) != switch)
             if on[switch] and may_fit(trial):
                 solves -= 1

@@ -1,7 +1,7 @@
 """Checks a design."""
 
 from collections import Counter, defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,19 @@ from bnp.models._checks import position_of
 from bnp.models.network_design._instance import Energy, Instance
 
 _TOLERANCE = 1e-5
+"""Relative to a demand, or to the unit of flow."""
+
+_OVERLOAD = 1e-7
+"""Relative to a capacity."""
+
+
+class _Design(NamedTuple):
+    """A solution's cost; and per link its load, its capacity, and the excess that is noise."""
+
+    cost: float
+    loads: Floats
+    capacities: Floats
+    slack: Floats | float
 
 
 def verify(instance: Instance, solution: Any) -> float:
@@ -20,10 +33,8 @@ def verify(instance: Instance, solution: Any) -> float:
         {key: i for i, key in enumerate(keys)} for keys in (instance.labels, instance.names)
     )
     check = _switched if instance.energy else _modular
-    cost, loads, capacities = check(instance, Json(solution), nodes, links)
-    if (
-        over := loads > capacities * (1 + 1e-7) + _TOLERANCE * instance.amounts.max(initial=0)
-    ).any():
+    cost, loads, capacities, slack = check(instance, Json(solution), nodes, links)
+    if (over := loads > capacities * (1 + _OVERLOAD) + slack).any():
         raise VerificationError(
             f"link {instance.names[over.argmax()]!r} carries more than its capacity"
         )
@@ -32,14 +43,13 @@ def verify(instance: Instance, solution: Any) -> float:
 
 def _modular(
     instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
-) -> tuple[float, Floats, Floats]:
+) -> _Design:
     counts, loads = np.zeros(len(instance.module_links)), np.zeros(len(links))
     for name, given in solution["modules"].members().items():
-        own = instance.module_links == position_of(Json(name, "a link of modules"), links)
-        if own.sum() != len(
-            listed := [count.integer() for count in Json(given, f"modules of {name!r}")]
-        ):
-            raise VerificationError(f"link {name!r} has {own.sum()} kinds of modules")
+        own = instance.modules_of(position_of(Json(name, "a link of modules"), links))
+        listed = [count.integer() for count in Json(given, f"modules of {name!r}")]
+        if len(counts[own]) != len(listed):
+            raise VerificationError(f"link {name!r} has {len(counts[own])} kinds of modules")
         counts[own] = listed
     routed: dict[tuple[int, ...], list[float]] = defaultdict(list)
     for route in solution["routes"]:
@@ -64,18 +74,22 @@ def _modular(
     capacities = instance.installed + np.bincount(
         instance.module_links, counts * instance.module_capacities, len(links)
     )
-    return counts @ instance.module_costs + loads @ instance.routing_costs, loads, capacities
+    cost = counts @ instance.module_costs + loads @ instance.routing_costs
+    return _Design(float(cost), loads, capacities, _TOLERANCE * instance.unit)
 
 
 def _switched(
     instance: Instance, solution: Json, nodes: dict[Any, int], links: dict[Any, int]
-) -> tuple[float, Floats, Floats]:
-    energy, tolerance = instance.energy or Energy(), _TOLERANCE * instance.amounts.sum()
+) -> _Design:
+    energy = instance.energy or Energy()
+    sent = np.bincount(instance.pairs[:, 0], instance.amounts, len(nodes))
+    tolerance = _TOLERANCE * sent[:, None]
     on = np.isin(range(len(links)), [position_of(link, links) for link in solution["links"]])
     packing = np.isin(
         range(len(nodes)), [position_of(own, nodes) for own in solution["compressors"]]
     )
     net, loads = np.zeros((2, len(nodes), len(nodes))), np.zeros(len(links))
+    slack = np.zeros(len(links))
     for flow in solution["flows"]:
         source, tail = (position_of(flow[key], nodes) for key in ("source", "from"))
         if tail not in instance.links[link := position_of(flow["link"], links)]:
@@ -84,6 +98,7 @@ def _switched(
         net[int(packed), source, tail] += amount
         net[int(packed), source, instance.links[link].sum() - tail] -= amount
         loads[link] += amount / (energy.compression if packed else 1)
+        slack[link] = max(slack[link], _TOLERANCE * sent[source])
     for (source, target), amount in zip(instance.pairs, instance.amounts, strict=True):
         net[0, source, [source, target]] -= amount, -amount
     if (np.abs(net.sum(axis=0)) > tolerance).any():
@@ -91,4 +106,5 @@ def _switched(
     if (np.abs(net[1][:, ~packing]) > tolerance).any():
         raise VerificationError("traffic is compressed or expanded where no compressor is on")
     cost = on.sum() * energy.link_cost + packing.sum() * energy.compressor_cost
-    return cost, loads, np.where(on, energy.capacity, 0.0)
+    slack += _TOLERANCE / 10 * min(energy.capacity, sent.sum())
+    return _Design(cost, loads, np.where(on, energy.capacity, 0.0), slack)

@@ -28,7 +28,7 @@ def test_paths_and_cutsets_equal_the_twin(single_path, generated):
 def test_the_energy_aware_variant_equals_its_twin(only_exact_separation, generated, monkeypatch):
     if only_exact_separation:
         monkeypatch.setattr(_energy_cutsets, "ALL_SUBSETS_UP_TO", 0)
-        monkeypatch.setattr(_cutsets, "_candidates", lambda own: own.graph.starts[None, 1:] < 0)
+        monkeypatch.setattr(_cutsets, "_candidates", lambda own, _: own.graph.starts[None, 1:] < 0)
     statuses, raised = set(), 0
     for seed in range(4):
         reading = {"energy_aware": True, "capacity": 30 + 60 * seed}
