@@ -17,6 +17,7 @@ class Stages:
         self._value = math.inf if options.cutoff is None else options.cutoff
         self._nodes, self._root_lp = 0, list[float]()
         self._statistics: dict[str, Counter[str]] = defaultdict(Counter)
+        self._message: str | None = None
         self.bound = -math.inf
 
     @property
@@ -28,7 +29,7 @@ class Stages:
     def status(self) -> bnp.Status | None:
         """Why to stop, if there is a reason."""
         options = self._options
-        if self.bound >= self._value * (1 - 1e-9):
+        if self.bound >= self._value:
             return bnp.Status.OPTIMAL if self._best else bnp.Status.INFEASIBLE
         if self.bound >= self.wanted:
             return bnp.Status.GAP_LIMIT
@@ -72,7 +73,7 @@ class Stages:
         result = formulation.solve(
             self._options.replace(listener=self._options.listener and relay, **options)
         )
-        self._nodes += result.nodes
+        self._nodes, self._message = self._nodes + result.nodes, result.message
         self._root_lp += [] if result.root_lp is None else [result.root_lp]
         for name, counts in result.statistics.items():
             self._statistics[name].update(counts)
@@ -96,6 +97,7 @@ class Stages:
             self._options.clock.elapsed,
             self._nodes,
             {name: dict(counts) for name, counts in self._statistics.items()},
+            self._message if status in ("node_limit", "infeasible") else None,
         )
 
 

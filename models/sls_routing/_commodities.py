@@ -37,13 +37,10 @@ class Commodities:
         self.multiplicity = np.column_stack((self.most * (not slots), self.most))
         self._backward = graph.reversed()
         self.capacities: Floats = instance.capacities if slots else np.floor(instance.capacities)
-        self.usable: Bools = (graph.heads != self.sources[:, None]) & (
-            graph.tails != self.sinks[:, None]
-        )
-        self.usable &= (instance.covers.any(axis=0) | instance.always_covered) & (
-            self.capacities > 0
-        )
-        self.usable &= graph.heads != graph.tails
+        covered = instance.covers.any(axis=0) | instance.always_covered
+        self.usable: Bools = graph.heads != self.sources[:, None]
+        self.usable &= graph.tails != self.sinks[:, None]
+        self.usable &= covered & (self.capacities > 0) & (graph.heads != graph.tails)
         if slots:  # The first slot carries the most, and so at least its share.
             first = np.diff(self.demand, prepend=-1) > 0
             self.usable &= self.capacities >= (first * self.most / slots * (1 - 1e-9))[:, None]
@@ -68,13 +65,10 @@ class Commodities:
             routes[demand, ()] = instance.amounts[demand]
         noise = 1e-7 if instance.max_paths else 0.5
         kept = sorted((route, amount) for route, amount in routes.items() if amount > noise)
-        used = [arc for (_, path), _ in kept for arc in path if not instance.always_covered[arc]]
-        is_open = is_open.copy()
-        for site in np.flatnonzero(is_open)[::-1]:  # Close what no route needs.
-            is_open[site] = False
-            is_open[site] = not instance.covers[is_open][:, used].any(axis=0).all()
+        used = np.zeros(len(instance.costs), bool)
+        used[[arc for (_, path), _ in kept for arc in path]] = True
         return {
-            "sites": np.flatnonzero(is_open).tolist(),
+            "sites": _needed(instance.covers[:, used & ~instance.always_covered], is_open),
             "routes": [
                 {
                     "demand": demand,
@@ -88,3 +82,14 @@ class Commodities:
                 for (demand, path), amount in kept
             ],
         }
+
+
+def _needed(covers: Bools, is_open: Bools) -> list[int]:
+    """Close, the last first, each open site whose arcs the others cover too."""
+    counts, needed = covers[is_open].sum(axis=0), []
+    for site in np.flatnonzero(is_open)[::-1].tolist():
+        if (counts[covers[site]] == 1).any():
+            needed.append(site)
+        else:
+            counts -= covers[site]
+    return needed[::-1]

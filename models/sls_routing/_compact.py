@@ -8,10 +8,12 @@ import bnp
 from bnp.models._flows import path_within
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._instance import Instance
+from bnp.models.sls_routing._scaling import flow_unit, from_unit, in_unit
 
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return (4) for whole vehicles, or (1) with at most one arc of a slot into each node."""
+    instance = in_unit(instance, unit := flow_unit(instance))
     graph, commodities, slots = instance.graph, Commodities(instance), instance.max_paths
     shape = (len(commodities), len(instance.costs))
     costs = instance.costs * (not instance.least_budget)
@@ -49,6 +51,6 @@ def compact(instance: Instance) -> bnp.Formulation:
         for own, (arcs, amount) in enumerate(zip(solution[route], solution[carried], strict=True)):
             path = path_within(graph, arcs > 0.5, commodities.sources[own], commodities.sinks[own])
             flows.append((own, path, amount))
-        return commodities.solution(solution[sites] > 0.5, flows)
+        return from_unit(commodities.solution(solution[sites] > 0.5, flows), unit)
 
     return bnp.Formulation(problem, decode)

@@ -9,6 +9,7 @@ import numpy as np
 import bnp
 from bnp.branching import ArcBranching, most_fractional
 from bnp.kernels import Bools, Ints
+from bnp.models._setup import Watch
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._instance import Instance
 from bnp.models.sls_routing._pricer import CoveredPaths
@@ -19,8 +20,9 @@ _FLOW = 1e-7
 _DETOUR = 0.3
 
 
-def all_sites_open(instance: Instance, commodities: Commodities) -> bnp.Formulation:
+def all_sites_open(instance: Instance, commodities: Commodities, watch: Watch) -> bnp.Formulation:
     """Return the relaxation without a budget. Its first constraints are the arcs' capacities."""
+    watch.check_room(*commodities.usable.shape)
     problem = bnp.Problem()
     pricer = ShortestPaths(instance.graph, commodities.sources, commodities.sinks)
     paths = problem.add_subproblem(
@@ -34,9 +36,9 @@ def all_sites_open(instance: Instance, commodities: Commodities) -> bnp.Formulat
         name=PATHS,
     )
     problem.add_constraints(
-        paths[:, arc] <= most for arc, most in enumerate(commodities.capacities)
+        paths[:, arc] <= most for arc, most in watch.each(enumerate(commodities.capacities))
     )
-    _keep_to_paths(problem, instance, commodities, paths)
+    _keep_to_paths(problem, instance, commodities, paths, watch)
     is_open = np.ones(len(instance.covers), bool)
     return bnp.Formulation(
         problem, lambda point: commodities.solution(is_open, _flows(instance, point, paths))
@@ -44,9 +46,14 @@ def all_sites_open(instance: Instance, commodities: Commodities) -> bnp.Formulat
 
 
 def within_budget(
-    instance: Instance, commodities: Commodities, budget: int, columns: list[bnp.Column]
+    instance: Instance,
+    commodities: Commodities,
+    budget: int,
+    columns: list[bnp.Column],
+    watch: Watch,
 ) -> bnp.Formulation:
     """Return the problem for this budget, starting from `columns`."""
+    watch.check_room(len(commodities), sum(instance.covers.shape))
     slots = instance.max_paths
     site_count, arc_count = instance.covers.shape
     ends = instance.pairs[commodities.demand]
@@ -64,7 +71,7 @@ def within_budget(
     )
     problem.add_columns(paths, columns)
     problem.add_constraint(sites[:] <= budget)
-    _add_links(problem, instance, commodities, paths, sites)
+    _add_links(problem, instance, commodities, paths, sites, watch)
 
     def site_branching(node: bnp.Node) -> Iterator[bnp.Candidate]:
         values = node[sites]
@@ -78,7 +85,7 @@ def within_budget(
         return commodities.solution(solution[sites] > 0.5, _flows(instance, solution, paths))
 
     problem.add_branching(site_branching)
-    _keep_to_paths(problem, instance, commodities, paths)
+    _keep_to_paths(problem, instance, commodities, paths, watch)
     return bnp.Formulation(problem, decode)
 
 
@@ -95,6 +102,7 @@ def _add_links(
     commodities: Commodities,
     paths: bnp.Subproblem,
     sites: bnp.Variables,
+    watch: Watch,
 ) -> None:
     """Tie flow to open sites and to capacities. Rows that are seldom tight are separated."""
     firsts = commodities.firsts
@@ -112,8 +120,9 @@ def _add_links(
         excess = flows[:, arc_count:] - np.outer(amounts, node[sites])
         yield from (link(*pair) for pair in np.argwhere(excess > _FLOW).tolist())
 
-    near = np.argwhere([_near_sites(instance, commodities, own[-1]) for own in blocks])
-    problem.add_constraints(link(*pair) for pair in near.tolist())
+    for demand, own in watch.each(enumerate(blocks)):
+        near = np.flatnonzero(_near_sites(instance, commodities, own[-1])).tolist()
+        problem.add_constraints(link(demand, site) for site in watch.each(near))
     problem.add_separator(capacities_and_far_sites, lazy=True)
 
 
@@ -125,14 +134,20 @@ def _near_sites(instance: Instance, commodities: Commodities, commodity: int) ->
 
 
 def _keep_to_paths(
-    problem: bnp.Problem, instance: Instance, commodities: Commodities, paths: bnp.Subproblem
+    problem: bnp.Problem,
+    instance: Instance,
+    commodities: Commodities,
+    paths: bnp.Subproblem,
+    watch: Watch,
 ) -> None:
     """Hold each vehicle to one path, or each demand to the paths of its slots."""
     slots = instance.max_paths
     arcs = ArcBranching(paths, instance.graph, commodities.sources, one_path=True)
-    for own in np.arange(len(commodities)).reshape(-1, slots) if slots else ():
+    for own in watch.each(np.arange(len(commodities)).reshape(-1, slots) if slots else ()):
         problem.add_constraint(paths.count(own) == commodities.most[own[0]])
-        problem.add_constraints(paths.count(a) >= paths.count(b) for a, b in pairwise(own))
+        problem.add_constraints(
+            paths.count(a) >= paths.count(b) for a, b in watch.each(pairwise(own))
+        )
 
     def slot_branching(node: bnp.Node) -> Iterator[bnp.Candidate]:
         """Split only the slots of demands that are on too many paths."""
@@ -144,3 +159,4 @@ def _keep_to_paths(
         return arcs.split(node, np.flatnonzero(np.isin(commodities.demand, crowded)).tolist())
 
     problem.add_branching(slot_branching if slots else arcs, lazy=bool(slots))
+    watch.check_room(paths.blocks, paths.size)

@@ -10,6 +10,7 @@ from bnp import InputError
 from bnp.graph import directed
 from bnp.io import Json, integer, naming, read_json
 from bnp.kernels import Bools, Floats
+from bnp.models._fields import end_fields, length, number_field, plain_numbers, positions
 
 MAX_VARIABLES = 50_000_000
 
@@ -43,42 +44,42 @@ class Instance:
         least_budget: bool = False,
     ) -> None:
         document = Json(data)
-        nodes, arcs, demands, sites = (
-            list(document[k]) for k in ("nodes", "arcs", "demands", "sites")
-        )
-        self.graph = directed(len(nodes), [_ends(arc, len(nodes)) for arc in arcs])
-        self.costs = np.array([arc["cost"].number(0) for arc in arcs])
-        self.capacities = np.array([arc["capacity"].number(0) for arc in arcs])
-        self.pairs = np.array([_ends(demand, len(nodes)) for demand in demands], int).reshape(-1, 2)
+        nodes, arcs, demands, sites = (document[k] for k in ("nodes", "arcs", "demands", "sites"))
+        size, arc_count, site_count = length(nodes), length(arcs), length(sites)
+        self.graph = directed(size, end_fields(arcs, size, "nodes"))
+        self.costs = number_field(arcs, "cost", 0)
+        self.capacities = number_field(arcs, "capacity", 0)
+        self.pairs = end_fields(demands, size, "nodes")
         self.max_paths = None if max_paths is None else integer(max_paths, "--max-paths", least=1)
-        amounts = (d["amount"].number(0) if max_paths else d["amount"].integer() for d in demands)
-        self.amounts: Floats = np.fromiter(amounts, float)
-        copies = self.max_paths * len(demands) if self.max_paths else self.amounts.sum()
-        if max(copies, len(sites)) * max(len(arcs), len(nodes)) > MAX_VARIABLES:
+        self.amounts = number_field(demands, "amount", 0, whole=not max_paths)
+        copies = self.max_paths * len(self.pairs) if self.max_paths else self.amounts.sum()
+        if max(copies, site_count) * max(arc_count, size) > MAX_VARIABLES:
             raise InputError(f"paths or sites times arcs exceed the limit of {MAX_VARIABLES}")
 
         self.points = _columns(nodes, ("x", "y"))
         self.discs = _columns(sites, ("x", "y", "radius"))
-        self.always_covered = _marks(document.get("always_covered", []), len(arcs))
-        self.covers: Bools = np.zeros((len(sites), len(arcs)), bool)
+        self.always_covered = _marks(document.get("always_covered", []), arc_count)
+        self.covers: Bools = np.zeros((site_count, arc_count), bool)
         for row, site in zip(self.covers, sites, strict=True):
             row[:] = (
-                _marks(site["covers"], len(arcs)) if "covers" in site else self._within(site, nodes)
+                _marks(site["covers"], arc_count) if "covers" in site else self._within(site, nodes)
             )
         self.least_budget = least_budget
         if least_budget:
-            self.budget = len(sites)
+            self.budget = site_count
         elif budget is None:
             self.budget = document["budget"].integer()
         else:
             self.budget = integer(budget, "--budget")
 
-    def _within(self, site: Json, nodes: list[Json]) -> Bools:
+    def _within(self, site: Json, nodes: Json) -> Bools:
         """A disc is convex, so it holds an arc if it holds both ends."""
-        for node in np.flatnonzero(np.isnan(self.points).any(axis=1))[:1]:
-            raise InputError(f"{site.place} has no 'covers', so {nodes[node].place} needs x and y")
+        if (unknown := np.isnan(self.points)).any():
+            place = f"{nodes.place}[{unknown.any(axis=1).argmax()}]"
+            raise InputError(f"{site.place} has no 'covers', so {place} needs x and y")
         centre, radius = (site["x"].number(), site["y"].number()), site["radius"].number(0)
-        inside = np.hypot(*(self.points - centre).T) <= radius * (1 + 1e-12)
+        across, along = self.points[:, 0] - centre[0], self.points[:, 1] - centre[1]
+        inside = across**2 + along**2 <= (radius * (1 + 1e-12)) ** 2
         return inside[self.graph.tails] & inside[self.graph.heads]
 
 
@@ -97,16 +98,18 @@ def read(
         return Instance(data, budget=budget, max_paths=max_paths, least_budget=least_budget)
 
 
-def _ends(item: Json, size: int) -> tuple[int, int]:
-    return item["from"].position(size, "nodes"), item["to"].position(size, "nodes")
-
-
-def _marks(positions: Json, size: int) -> Bools:
+def _marks(arcs: Json, size: int) -> Bools:
     marks = np.zeros(size, bool)
-    marks[[arc.position(size, "arcs") for arc in positions]] = True
+    marks[positions(arcs, size, "arcs")] = True
     return marks
 
 
-def _columns(items: list[Json], keys: tuple[str, ...]) -> Floats:
+def _columns(items: Json, keys: tuple[str, ...]) -> Floats:
+    if all(item == {} for item in items.value):
+        return np.full((len(items.value), len(keys)), np.nan)
+    if all(isinstance(item, dict) for item in items.value):
+        found = plain_numbers([item.get(key) for item in items.value for key in keys])
+        if found is not None:
+            return found.reshape(-1, len(keys))
     rows = [[item[key].number() if key in item else np.nan for key in keys] for item in items]
     return np.array(rows, float).reshape(-1, len(keys))

@@ -1,6 +1,7 @@
 """Prices a path together with sites that cover it; each site is paid for once."""
 
 import heapq
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,11 @@ from bnp.graph import Digraph
 from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.pricers import distances_from
 
-_TIE = 1e-10
+_TIE_BITS = 40
+"""Labels whose estimates agree in so many bits are taken in the order that ends soonest."""
+
+_LAST_DIGITS = 4 * math.ulp(1.0)
+"""An estimate must be below the best column by more than this share, which is rounding."""
 
 
 class _Network(NamedTuple):
@@ -57,7 +62,9 @@ class CoveredPaths:
             _price(self._network, self._pairs, blocks, costs, popularity, *answers)
 
         list(batch.map(run, np.array_split(np.flatnonzero(batch.active), batch.threads)))
-        values += batch.costs.clip(max=0).sum(axis=1)
+        if batch.deadline.expired:
+            return Priced()
+        values += batch.costs.sum(axis=1, where=(batch.costs < 0) & (batch.upper > 0))
         blocks = np.flatnonzero(values < batch.thresholds).tolist()
         return Priced([Column(chosen[b].nonzero()[0], block=b) for b in blocks], bound=values)
 
@@ -83,7 +90,7 @@ def _price(
                 chosen[block, variable] = chosen[last, variable]
         elif not is_set(stop):
             prices, last = _prices(network, costs[block]), block
-            rows, to_go = _completion_bounds(network, prices, source, sink)
+            rows, to_go = _completion_bounds(network, prices, source, sink, stop)
             if to_go[source, 0] < np.inf:
                 own = chosen[block]
                 values[block] = _search(network, prices, rows, to_go, source, sink, own, stop)
@@ -114,7 +121,7 @@ def _prices(network: _Network, own: Floats) -> _Prices:
 
 @kernel
 def _completion_bounds(
-    network: _Network, prices: _Prices, source: int, sink: int
+    network: _Network, prices: _Prices, source: int, sink: int, stop: Flag
 ) -> tuple[Ints, Floats]:
     """Bound the cost to go, by A* from the sink.
 
@@ -131,7 +138,7 @@ def _completion_bounds(
     ahead = distances_from(network.graph, costs, source)
     to_go = np.full((len(ahead), count), np.inf)
     heap, to_go[sink, 0], key = [(ahead[sink], sink * count)], 0.0, ahead[sink]
-    while heap:
+    while heap and not is_set(stop):
         key, code = heapq.heappop(heap)
         vertex, state = divmod(code, count)
         if (vertex == source and state == 0) or key == np.inf:
@@ -177,20 +184,25 @@ def _search(
     labels, purchases = [(source, 0.0, -1, -1, 0)], [(-1, 0)]
     # The labels that were extended from a vertex are chained, starting at `newest`.
     extended, newest = [(0, 0)], np.zeros(len(to_go), np.int64)
-    heap, held_by = [(0.0, 0.0, 0)], np.full(len(charges), -1)
-    while heap and not is_set(stop):
-        _, minus_paid, label = heapq.heappop(heap)
+    heap, held_by = [(0.0, 0.0, 0, 0.0)], np.full(len(charges), -1)
+    best = wanted = np.inf
+    while heap and heap[0][0] < wanted and not is_set(stop):
+        _, minus_paid, label, key = heapq.heappop(heap)
+        if key >= wanted:
+            continue
         vertex, length, _, _, last = labels[label]
         purchase, paid = last, -minus_paid
         while purchase:
             site, purchase = purchases[purchase]
             held_by[site] = label
         if vertex == sink:
+            best, wanted = length + paid, (length + paid) * (1 - _LAST_DIGITS)
+            chosen[:] = False
             for site in range(len(charges)):
                 chosen[len(costs) + site] = held_by[site] == label
             while label:
                 chosen[labels[label][3]], label = True, labels[label][2]
-            return float(length + paid)
+            continue
 
         link, dominated = newest[vertex], False
         while link and not dominated:
@@ -220,12 +232,19 @@ def _search(
                 while purchase:
                     site, purchase = purchases[purchase]
                     rest = min(rest, to_go[head, states[site]] - charges[site])
-                key = further + total + max(rest, 0.0)
-                if key < np.inf:
+                key = further + total + (0.0 if head == sink else max(rest, 0.0))
+                if key < wanted:
                     # Among ties, the label that has paid most is nearest to the sink.
                     labels.append((head, further, label, arc, own))
-                    heapq.heappush(heap, (np.rint(key / _TIE), -total, len(labels) - 1))
-    return np.inf
+                    heapq.heappush(heap, (_cut_off(key), -total, len(labels) - 1, key))
+    return best
+
+
+@kernel
+def _cut_off(value: float) -> float:
+    """Round down to `_TIE_BITS` bits."""
+    fraction, exponent = math.frexp(value)
+    return math.ldexp(np.floor(fraction * 2.0**_TIE_BITS), exponent - _TIE_BITS)
 
 
 @kernel

@@ -8,8 +8,10 @@ import numpy as np
 
 import bnp
 from bnp.models._flows import path_within
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._instance import Instance
+from bnp.models.sls_routing._scaling import flow_unit, from_unit, in_unit
 from bnp.models.sls_routing._stages import BudgetSolver
 
 _Result = bnp.Result[dict[str, Any]]
@@ -43,11 +45,14 @@ def over_budgets(
 ) -> dict[int, _Result]:
     """An answer also settles the smaller budgets that it fits, and infeasibility all of them."""
     results: dict[int, _Result] = {}
+    instance = in_unit(instance, unit := flow_unit(instance))
     commodities = Commodities(instance)
-    last, solver = (
-        _without_search(instance, commodities),
-        BudgetSolver(instance, commodities, options),
-    )
+    watch = Watch(options.clock, len(commodities) * sum(instance.covers.shape))
+    solver = BudgetSolver(instance, commodities, options, watch)
+    try:
+        last = _without_search(instance, commodities, watch)
+    except OutOfTime:
+        return dict.fromkeys(sorted(set(budgets), reverse=True), out_of_time(options, bound=0.0))
     for budget in sorted(set(budgets), reverse=True):
         if last is None or not _settles(last, budget):
             last = solver.solve(budget, last.bound if last else None)
@@ -58,7 +63,7 @@ def over_budgets(
             ):
                 hint = f"no routing with {budget} sites; --least-budget finds how many it takes"
                 last = dataclasses.replace(last, message=hint)
-        results[budget] = last
+        results[budget] = last.map(lambda solution: from_unit(solution, unit))
     return results
 
 
@@ -68,13 +73,13 @@ def _settles(result: _Result, budget: int) -> bool:
     return result.status == "infeasible"
 
 
-def _without_search(instance: Instance, commodities: Commodities) -> _Result | None:
+def _without_search(instance: Instance, commodities: Commodities, watch: Watch) -> _Result | None:
     if not len(commodities):
         nothing = commodities.solution(np.zeros(len(instance.covers), bool), [])
         return bnp.Result(bnp.Status.OPTIMAL, nothing, 0.0, 0.0, 0.0)
-    for commodity, usable in enumerate(commodities.usable):
+    for commodity in watch.each(commodities.firsts):  # The others of a demand have its arcs too.
         ends = commodities.sources[commodity], commodities.sinks[commodity]
-        if not len(path_within(instance.graph, usable, *ends)):
+        if not len(path_within(instance.graph, commodities.usable[commodity], *ends)):
             reason = f"demand {commodities.demand[commodity]} has no route even with all sites open"
             return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
     return None

@@ -1,11 +1,13 @@
 """The stages of a solve for one budget."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 import bnp
 from bnp.kernels import Floats
+from bnp.models._setup import OutOfTime, Watch
 from bnp.models._stages import Stages
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._formulation import PATHS, all_sites_open, within_budget
@@ -20,15 +22,24 @@ _SHORT_DETOURS = 3, 7
 class BudgetSolver:
     """Solves for falling budgets, and keeps the columns and the capacity prices between them."""
 
-    def __init__(self, instance: Instance, commodities: Commodities, options: bnp.Options) -> None:
+    def __init__(
+        self, instance: Instance, commodities: Commodities, options: bnp.Options, watch: Watch
+    ) -> None:
         self._instance, self._commodities, self._options = instance, commodities, options
+        self._watch = watch
         self._columns: list[bnp.Column] = []
         self._prices: Floats | None = None
 
     def solve(self, budget: int, known_bound: float | None) -> bnp.Result[dict[str, Any]]:
+        """Solve for a budget, for which `known_bound` holds."""
+        stages, status = Stages(self._options), bnp.Status.TIME_LIMIT
+        stages.bound = known_bound or 0.0  # No cost is negative.
+        with suppress(OutOfTime):
+            status = self._run(stages, budget)
+        return stages.result(status)
+
+    def _run(self, stages: Stages, budget: int) -> bnp.Status:
         """Try what is quick if the budget costs little, and then the whole tree."""
-        stages = Stages(self._options)
-        stages.bound = -np.inf if known_bound is None else known_bound
         if not (self._instance.least_budget or self._options.root_only):
             if self._prices is None:
                 self._without_budget(stages, budget)
@@ -38,11 +49,11 @@ class BudgetSolver:
                 self._keep_to_short_detours(stages, budget)
             else:
                 self._close_small_gap(stages, budget)
-        status = stages.status or self._branch_and_price(stages, budget)
-        return stages.result(status)
+        return stages.status or self._branch_and_price(stages, budget)
 
     def _without_budget(self, stages: Stages, budget: int) -> None:
-        instance, relaxation = self._instance, all_sites_open(self._instance, self._commodities)
+        instance = self._instance
+        relaxation = all_sites_open(instance, self._commodities, self._watch)
         result = stages.run(relaxation, nodes=_NODES_WITHOUT_BUDGET, is_relaxation=True)
         if result.solution and result.objective is not None:
             if len(result.solution["sites"]) > budget:
@@ -65,7 +76,9 @@ class BudgetSolver:
             for a in route["arcs"]
             if not instance.always_covered[a]
         }
-        problem.add_constraints(sites[instance.covers[:, arc]] >= 1 for arc in sorted(arcs))
+        problem.add_constraints(
+            sites[instance.covers[:, arc]] >= 1 for arc in self._watch.each(sorted(arcs))
+        )
         cover = problem.solve(
             deadline=self._options.clock, node_limit=_NODES_WITHOUT_BUDGET
         ).solution
@@ -74,24 +87,29 @@ class BudgetSolver:
     def _close_small_gap(self, stages: Stages, budget: int) -> None:
         if stages.status or self._prices is None:
             return
-        bounds = arc_bounds(self._instance, self._commodities, self._prices)
+        bounds = arc_bounds(self._instance, self._commodities, self._prices, self._watch)
         for gap in _SMALL_GAPS:
             below = min(stages.wanted, bounds.min() * (1 + gap))
             if not stages.status and stages.bound < below:
-                left = bounds <= below * (1 + 1e-9)
-                stages.run(narrowed(self._instance, self._commodities, budget, left), below=below)
+                left = bounds <= below
+                corridors = narrowed(self._instance, self._commodities, budget, left, self._watch)
+                stages.run(corridors, below=below)
 
     def _keep_to_short_detours(self, stages: Stages, budget: int) -> None:
         for arcs in _SHORT_DETOURS:
             if not stages.status:
                 detour = arcs * float(self._instance.costs.mean())
-                relaxation = short_detours(self._instance, self._commodities, budget, detour)
+                relaxation = short_detours(
+                    self._instance, self._commodities, budget, detour, self._watch
+                )
                 result = stages.run(relaxation, is_relaxation=True)
                 if result.solution and result.objective is not None:
                     stages.offer(result.solution, result.objective)
 
     def _branch_and_price(self, stages: Stages, budget: int, nodes: float = np.inf) -> bnp.Status:
-        formulation = within_budget(self._instance, self._commodities, budget, self._columns)
+        formulation = within_budget(
+            self._instance, self._commodities, budget, self._columns, self._watch
+        )
         # Columns that differ only in their sites make the restricted master slow and of no use.
         result = stages.run(formulation, nodes=nodes, restricted_master=False)
         self._columns = result.columns.get(PATHS, self._columns)

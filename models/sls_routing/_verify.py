@@ -5,7 +5,9 @@ from typing import Any
 
 from bnp import VerificationError
 from bnp.io import Json
+from bnp.models._fields import positions
 from bnp.models.sls_routing._instance import Instance
+from bnp.models.sls_routing._scaling import flow_unit
 
 _TOLERANCE = 1e-5
 
@@ -17,6 +19,9 @@ def verify(instance: Instance, solution: Any) -> float:
         raise VerificationError(f"{len(sites)} sites are open, but the budget is {instance.budget}")
     loads, routed = [0.0] * len(instance.costs), [0.0] * len(instance.amounts)
     paths: list[set[tuple[int, ...]]] = [set() for _ in routed]
+    covered = instance.always_covered | instance.covers[sorted(sites)].any(axis=0)
+    tolerance = _TOLERANCE if instance.max_paths else 0  # Vehicles are counted exactly.
+    unit = flow_unit(instance)
     for route in Json(solution)["routes"]:
         demand = route["demand"].position(len(routed), "demands")
         amount = route["amount"].number(0) if instance.max_paths else route["amount"].integer()
@@ -25,13 +30,13 @@ def verify(instance: Instance, solution: Any) -> float:
         paths[demand].add(tuple(arcs))
         for arc in arcs:
             loads[arc] += amount
-            if not (instance.always_covered[arc] or any(instance.covers[s, arc] for s in sites)):
+            if not covered[arc]:
                 raise VerificationError(f"{route.place} uses arc {arc}, which no open site covers")
-    for arc, (load, capacity) in enumerate(zip(loads, instance.capacities, strict=True)):
-        if load > capacity + _TOLERANCE * max(1, capacity):
+    for arc, (load, capacity) in enumerate(zip(loads, instance.capacities.tolist(), strict=True)):
+        if load > capacity + tolerance * max(unit, capacity):
             raise VerificationError(f"arc {arc} carries {load:g}, more than {capacity:g}")
     for demand, amount in enumerate(instance.amounts):
-        if abs(routed[demand] - amount) > _TOLERANCE * max(1, amount):
+        if abs(routed[demand] - amount) > tolerance * max(unit, amount):
             raise VerificationError(f"demand {demand} gets {routed[demand]:g} of {amount:g}")
         if instance.max_paths and len(paths[demand]) > instance.max_paths:
             raise VerificationError(f"demand {demand} uses {len(paths[demand])} paths")
@@ -41,11 +46,11 @@ def verify(instance: Instance, solution: Any) -> float:
 def _arcs(instance: Instance, route: Json, source: int, sink: int) -> list[int]:
     """Return a route's arcs. It may leave them out; then the first arc between two nodes counts."""
     graph = instance.graph
-    nodes = [node.position(graph.size, "nodes") for node in route["path"]]
+    nodes = positions(route["path"], graph.size, "nodes").tolist()
     if nodes[:1] + nodes[-1:] != [source, sink] or len(set(nodes)) < len(nodes):
         raise VerificationError(f"{route.place} is not a simple path from {source} to {sink}")
     if "arcs" in route:
-        arcs = [arc.position(len(graph.tails), "arcs") for arc in route["arcs"]]
+        arcs = positions(route["arcs"], len(graph.tails), "arcs").tolist()
     else:
         arcs = [
             a
@@ -54,4 +59,4 @@ def _arcs(instance: Instance, route: Json, source: int, sink: int) -> list[int]:
         ]
     if [(graph.tails[arc], graph.heads[arc]) for arc in arcs] != list(pairwise(nodes)):
         raise VerificationError(f"{route.place} does not follow the arcs of the network")
-    return arcs
+    return list(arcs)

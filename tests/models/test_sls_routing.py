@@ -7,6 +7,7 @@ import pytest
 
 import bnp
 from bnp.models import sls_routing
+from bnp.models._setup import Watch
 from bnp.models.sls_routing import _stages
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._formulation import within_budget
@@ -57,7 +58,7 @@ def test_the_tree_alone_equals_the_twin(max_paths):
         data = json.loads(sls_routing.MODEL.generate(seed, budget=4 + seed % 2, **sizes))
         instance = sls_routing.Instance(data, max_paths=max_paths)
         twin = sls_routing.MODEL.run(instance, formulation="compact")
-        tree = within_budget(instance, Commodities(instance), instance.budget, [])
+        tree = within_budget(instance, Commodities(instance), instance.budget, [], Watch())
         alone = tree.solve(bnp.Options(diving=False, restricted_master=False))
         for result in alone, sls_routing.MODEL.run(instance):
             assert result.status == twin.status
@@ -114,6 +115,16 @@ def parallel_arcs(amount):
 @pytest.mark.parametrize(("max_paths", "cost"), [(None, 15), (1, 36), (2, 27), (3, 19), (4, 12)])
 def test_the_limit_on_paths_binds(max_paths, cost):
     assert sls_routing.solve(parallel_arcs(4), max_paths=max_paths).objective == pytest.approx(cost)
+
+
+@pytest.mark.parametrize("formulation", ["default", "compact"])
+@pytest.mark.parametrize("factor", [1e-9, 1e12])
+def test_continuous_flow_may_be_in_any_unit(factor, formulation):
+    data = parallel_arcs(4 * factor)
+    for arc in data["arcs"]:
+        arc["capacity"] *= factor
+    result = sls_routing.solve(data, max_paths=3, formulation=formulation)
+    assert (result.status, result.objective / factor) == ("optimal", pytest.approx(19))
 
 
 def test_a_sweep_and_the_least_budget_agree_with_single_solves():

@@ -11,19 +11,27 @@ MESH = nx.convert_node_labels_to_integers(nx.grid_2d_graph(3, 4)).to_directed()
 ARCS = np.array(MESH.edges)
 
 
-@pytest.mark.parametrize("arc_weight", [0, 0.1, 1])
-def test_each_site_is_paid_once(arc_weight):
+@pytest.mark.parametrize(
+    ("arc_weight", "site_weight"),
+    [(0, 1), (0.1, 1), (1, 1), (1e-12, 1e-12), (1, 1e13), (1e9, 1e-3)],
+)
+def test_each_site_is_paid_once(arc_weight, site_weight):
     graph, count = directed(12, ARCS), len(ARCS)
-    for seed in range(150):
+    for seed in range(80):
         rng = np.random.default_rng(seed)
         # Sites cover scattered arcs, so that paths leave them and come back.
         covers, always = rng.random((6, count)) < 0.3, rng.random(count) < 0.1
         source, sink = rng.permutation(12)[:2].tolist()
-        costs = np.append(arc_weight * rng.integers(5, size=count), rng.integers(7, size=6)) * 1.0
+        costs = (
+            np.append(
+                arc_weight * rng.integers(5, size=count), site_weight * rng.integers(7, size=6)
+            )
+            * 1.0
+        )
         allowed = rng.random(count + 6) < 0.9
         batch = bnp.Batch(
             costs=costs[None],
-            thresholds=np.full(1, 1e9),
+            thresholds=np.full(1, np.inf),
             lower=np.zeros((1, count + 6)),
             upper=allowed[None] * 1.0,
             active=np.ones(1, bool),
@@ -38,11 +46,11 @@ def test_each_site_is_paid_once(arc_weight):
             network.add_weighted_edges_from((*ARCS[a], costs[a]) for a in np.flatnonzero(usable))
             length = nx.single_source_dijkstra_path_length(network, source).get(sink, np.inf)
             best = min(best, length + costs[count:] @ chosen)
-        assert priced.bound[0] == pytest.approx(best)
+        assert priced.bound[0] == pytest.approx(best, rel=2e-15, abs=0)
         assert len(priced.columns) == (best < np.inf)
         for column in priced.columns:
             arcs, sites = np.split(column.indices, [np.searchsorted(column.indices, count)])
-            assert column.dot(costs) == pytest.approx(best)
+            assert column.dot(costs) == pytest.approx(best, rel=2e-15, abs=0)
             assert allowed[column.indices].all()
             assert (always | covers[sites - count].any(axis=0))[arcs].all()
             assert nx.is_simple_path(MESH, [source, *graph.heads[graph.in_order(arcs, source)]])
