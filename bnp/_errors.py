@@ -29,5 +29,9 @@ class SolverError(Error):
     """The solver cannot go on, for instance for numerical reasons."""
 
 
+class NumericalError(SolverError):
+    """An LP or a run of SCIP has failed. The engine catches this where it has another way."""
+
+
 class VerificationError(Error):
     """A solution is not feasible, or not worth what it claims."""

@@ -1,26 +1,18 @@
 """The engine. `solve` is its only entrance; docs/architecture.md is its map."""
 
 import dataclasses
-import functools
 import math
 from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack
-
-import numpy as np
 
 from bnp._deadline import Stopped
-from bnp._engine.branch_and_cut import branch_and_cut
 from bnp._engine.generation import Unbounded
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.monitor import GapReached, Monitor
-from bnp._engine.node import NodeSolver
-from bnp._engine.parallel import Mapper, parallel_map
 from bnp._engine.plugins import Plugins
 from bnp._engine.pool import ColumnPool
 from bnp._engine.program import Program
 from bnp._engine.saving import Saving
-from bnp._engine.tree import branch_and_price
+from bnp._engine.searches import search
 from bnp._errors import ModelError
 from bnp._options import Options
 from bnp._point import Point
@@ -36,29 +28,36 @@ def solve(problem: Problem, options: Options) -> Result[Point]:
         result = _solve(Program(problem), options)
         if result.status is not Status.UNBOUNDED:
             return result
-        if any(lazy for _, lazy in problem._separators):
-            raise ModelError("the LP is unbounded without the lazy rows; bound the variables")
+        if any(lazy for _, lazy in (*problem._separators, *problem._rules)):
+            raise ModelError(
+                "the LP is unbounded without the lazy rows and rules; bound the variables"
+            )
         # With an unbounded LP, the problem is unbounded if it has any solution at all.
         options = options.replace(listener=None, gap=0.0, cutoff=None, root_only=False)
         options = options.replace(save=None, start=None, known=None)
         found = _solve(Program(problem, feasibility_only=True), options)
         status = Status.UNBOUNDED if found.solution else found.status
-        return Result(status, seconds=found.seconds, nodes=found.nodes, statistics=found.statistics)
+        return Result(
+            status,
+            seconds=found.seconds,
+            nodes=found.nodes,
+            statistics=found.statistics,
+            message=found.message,
+        )
 
 
 def _solve(program: Program, options: Options) -> Result[Point]:
     monitor = Monitor(program.objective, options)
     monitor.raise_bound(program.trivial_bound())
-    message, pool = None, ColumnPool()
+    pool = ColumnPool()
     saving = Saving(program, monitor, pool)
     try:
         incumbent = _start(program, monitor, pool, saving)
-        if not program.subproblems and options.scip_lp and monitor.bound < math.inf:
-            stop = branch_and_cut(program, monitor, incumbent)
-        elif monitor.bound < math.inf:
-            stop, message = _generate_columns(program, monitor, pool, incumbent)
+        if monitor.bound < math.inf:
+            stop = search(program, monitor, pool, incumbent)
         else:
             stop = Status.INFEASIBLE
+            monitor.why_infeasible = "the range of a variable, a row or a subproblem is empty"
     except Stopped:
         stop = options.clock.reason or Status.NODE_LIMIT
     except GapReached:
@@ -67,7 +66,7 @@ def _solve(program: Program, options: Options) -> Result[Point]:
         stop = Status.UNBOUNDED
     if monitor.on_report == saving.write_if_due:  # Else it would lose what was not yet read.
         saving.write()
-    result = dataclasses.replace(monitor.result(stop, message), columns=pool.by_name())
+    result = dataclasses.replace(monitor.result(stop), columns=pool.by_name())
     return dataclasses.replace(result, status=stop) if stop is Status.UNBOUNDED else result
 
 
@@ -84,22 +83,3 @@ def _start(program: Program, monitor: Monitor, pool: ColumnPool, saving: Saving)
     incumbent.consider([*solutions, *problem._solutions], "initial solution")
     monitor.on_report = saving.write_if_due
     return incumbent
-
-
-def _generate_columns(
-    program: Program, monitor: Monitor, pool: ColumnPool, incumbent: Incumbent
-) -> tuple[Status, str | None]:
-    with ExitStack() as stack:
-        mapper: Mapper = map
-        if (threads := monitor.options.threads) > 1:
-            helpers = stack.enter_context(ThreadPoolExecutor(threads - 1, "bnp-pricing"))
-            mapper = functools.partial(parallel_map, helpers, threads - 1)
-        solver = NodeSolver(program, monitor, pool, incumbent, mapper)
-        stack.callback(solver.master.lp.close)
-        stop = branch_and_price(solver)
-    if np.isposinf(solver.unproved):
-        return stop, None
-    return (
-        stop,
-        "some nodes stay open because their pricers neither found a column nor proved a bound",
-    )

@@ -8,7 +8,7 @@ import numpy as np
 from bnp._column import Column
 from bnp._deadline import check
 from bnp._errors import PluginError
-from bnp._pricing import Batch, Priced, plugin_name
+from bnp._pricing import Batch, Priced, is_supported, plugin_name
 from bnp.kernels import Floats
 
 
@@ -42,6 +42,28 @@ def margins(answer: Priced, batch: Batch) -> Floats:
     """
     margin = np.where(answer.exact, 0.0, np.full(len(batch.active), -math.inf))
     return margin if answer.bound is None else np.maximum(margin, answer.bound - batch.thresholds)
+
+
+def standing(answer: Priced, pricer: object, batch: Batch) -> Priced:
+    """Return the answer of an early pricer of a cascade, without the claims that do not stand.
+
+    Such a pricer need not know the node's decisions. A bound on more columns than the node allows
+    is still a bound, unless it ignores a charge. But its cheapest column may lie outside the
+    request, and then says nothing about those within.
+    """
+    if not all(is_supported(pricer, type(function)) for function, _ in batch.charges):
+        return Priced(answer.columns)
+    if np.any(answer.exact) and not all(_is_within(column, batch) for column in answer.columns):
+        return Priced(answer.columns, bound=answer.bound)
+    return answer
+
+
+def _is_within(column: Column, batch: Batch) -> bool:
+    values = np.zeros(batch.costs.shape[1])
+    values[column.indices] = column.values
+    return bool(
+        ((batch.lower[column.block] <= values) & (values <= batch.upper[column.block])).all()
+    )
 
 
 def _checked(answer: object, pricer: object) -> Priced:

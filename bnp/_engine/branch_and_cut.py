@@ -1,6 +1,7 @@
 """A problem without subproblems, on SCIP's own LP, with its cuts and heuristics left on."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import pyscipopt
@@ -8,25 +9,26 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 
 from bnp._deadline import Stopped
 from bnp._engine.incumbent import Incumbent
-from bnp._engine.integrality import rounded
 from bnp._engine.monitor import GapReached, Monitor
-from bnp._engine.plugins import Plugins
 from bnp._engine.program import Program
 from bnp._engine.relaxation import Relaxation
 from bnp._engine.scip import INFINITY, Scip, guarded, open_scip
-from bnp._errors import ModelError
+from bnp._errors import NumericalError
 from bnp._expression import Constraint
 from bnp._point import Node, Point
 from bnp._result import Status
 
-_SMALL_LP = 20_000
+_CAREFUL = {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9, "misc/usesymmetry": 0}
 
 
 class _Shared:
     """What the plugins below have in common."""
 
-    def __init__(self, scip: Scip, program: Program, monitor: Monitor, plugins: Plugins) -> None:
-        self.scip, self.program, self.monitor, self.plugins = scip, program, monitor, plugins
+    def __init__(
+        self, scip: Scip, program: Program, monitor: Monitor, incumbent: Incumbent
+    ) -> None:
+        self.scip, self.program, self.monitor = scip, program, monitor
+        self.incumbent, self.plugins = incumbent, incumbent.plugins
 
     def view(self, solution: Any = None) -> Node:
         depth = self.scip.model.getDepth() if solution is None else 0
@@ -71,8 +73,6 @@ class _Separators(_Shared, pyscipopt.Conshdlr):
 class _Heuristics(_Shared, pyscipopt.Heur):
     """Runs the user's heuristics on each node's LP optimum."""
 
-    incumbent: Incumbent
-
     @guarded(SCIP_RESULT.DIDNOTRUN)
     def heurexec(self, timing: Any, infeasible: bool) -> dict[str, Any]:
         if infeasible or self.model.getLPSolstat() != pyscipopt.SCIP_LPSOLSTAT.OPTIMAL:
@@ -87,6 +87,9 @@ class _Heuristics(_Shared, pyscipopt.Heur):
 
 class _Progress(_Shared, pyscipopt.Eventhdlr):
     """Copies SCIP's solutions and bounds to the monitor as they come."""
+
+    earlier_nodes = 0
+    _offered = math.inf
 
     def eventinit(self) -> None:
         events = SCIP_EVENTTYPE.BESTSOLFOUND | SCIP_EVENTTYPE.DUALBOUNDIMPROVED
@@ -103,16 +106,24 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
 
     def update(self) -> None:
         model, monitor = self.scip.model, self.monitor
-        if model.getNSols():
-            best = model.getBestSol()
-            if model.getSolObjVal(best) < monitor.value - 1e-9:
-                solution = rounded(self.program, Point(self.scip.values(best), {}))
-                if (value := self.program.value(solution)) < monitor.value:
-                    monitor.improve(solution, value)
+        if model.getNSols() and (value := model.getSolObjVal(model.getBestSol())) < self._offered:
+            self._offered = value
+            if value < monitor.value:
+                self._offer(Point(self.scip.values(model.getBestSol()), {}))
         if model.getStage() in (pyscipopt.SCIP_STAGE.SOLVING, pyscipopt.SCIP_STAGE.SOLVED):
-            monitor.nodes = model.getNTotalNodes()
+            monitor.nodes = self.earlier_nodes + model.getNTotalNodes()
             if abs(bound := model.getDualbound()) < INFINITY and not self.is_cut_short:
                 monitor.raise_bound(bound)
+
+    def _offer(self, point: Point) -> None:
+        """SCIP's tolerance is wider than ours, so its continuous values may need a new solve."""
+        if self.incumbent.offer(point, "scip", strict=True):
+            return
+        with suppress(NumericalError):
+            completed = Relaxation(self.program, self.monitor.deadline).completed(point._values)
+            if completed and self.incumbent.offer(completed, "scip", strict=True):
+                return
+        self.incumbent.offer(point, "scip")
 
     @property
     def is_cut_short(self) -> bool:
@@ -121,56 +132,68 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
         return stopped or self.monitor.deadline.expired
 
 
-def branch_and_cut(program: Program, monitor: Monitor, incumbent: Incumbent) -> Status:
-    """Let SCIP solve the problem. Return why it stopped, in case that it did not finish."""
-    problem, options = program.problem, monitor.options
-    if problem._rules:
-        raise ModelError("branching rules need Options(scip_lp=False) if there is no subproblem")
-    if options.root_only or program.matrix.starts[-1] <= _SMALL_LP:
-        # SCIP's first LP is a stronger one, after presolving.
-        relaxed = Relaxation(program, monitor.deadline)({})
-        monitor.root_lp = program.value(relaxed) if relaxed else -math.inf
+def branch_and_cut(
+    program: Program, monitor: Monitor, incumbent: Incumbent, careful: bool
+) -> Status | None:
+    """Let SCIP solve the problem, and return the limit that has stopped it, if any.
 
-    with open_scip(monitor.deadline, options.seed) as scip:
-        model, shared = scip.model, (scip, program, monitor, incumbent.plugins)
+    Its solutions pass the engine's check, and it proves no more than the value of its own best.
+    So the problem may be open although SCIP has finished.
+    """
+    options = monitor.options
+    with open_scip(monitor.deadline, options.seed + careful) as scip:
+        model, shared = scip.model, (scip, program, monitor, incumbent)
+        if careful:
+            model.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
+            model.setParams(_CAREFUL)
         scip.add_variables(program.costs, program.lower, program.upper, program.integer)
         scip.add_rows((row._indices, row._values, row.lower, row.upper) for row in program.rows)
-        if problem._separators:
-            model.includeConshdlr(
-                _Separators(*shared),
-                "separators",
-                "the problem's separators",
-                sepapriority=10**6,
-                enfopriority=-(10**7),
-                chckpriority=-(10**7),
-                sepafreq=1,
-                needscons=False,
-            )
-            # These would reason from the stated rows alone.
-            model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
-            model.setParam("constraints/components/propfreq", -1)
-        if problem._heuristics:
-            heuristics = _Heuristics(*shared)
-            heuristics.incumbent = incumbent
+        if program.problem._separators:
+            _include_separators(model, _Separators(*shared))
+        if program.problem._heuristics:
             timing = SCIP_HEURTIMING.AFTERLPNODE
             model.includeHeur(
-                heuristics, "user", "the problem's heuristics", "u", timingmask=timing
+                _Heuristics(*shared), "user", "the problem's heuristics", "u", timingmask=timing
             )
         model.includeEventhdlr(progress := _Progress(*shared), "progress", "tells the monitor")
+        progress.earlier_nodes = monitor.nodes
+        has_start = monitor.solution is not None
         if monitor.solution is not None:
             model.addSol(scip.new_solution(monitor.solution._values))
         elif monitor.value < math.inf:
-            model.setObjlimit(monitor.value)
-        model.setParam("limits/totalnodes", 1 if options.root_only else options.node_limit or -1)
+            model.setObjlimit(monitor.cutoff)
+        limit = 1 if options.root_only else options.node_limit
+        model.setParam("limits/totalnodes", max(limit - monitor.nodes, 0) if limit else -1)
         scip.configure(options)
         with monitor.timed("scip"):
             scip.optimize()
         if isinstance(scip.failure, Stopped):
             raise Stopped
-        if model.getStatus() in ("unbounded", "inforunbd"):
+        status = model.getStatus()
+        if status in ("unbounded", "inforunbd"):
             return Status.UNBOUNDED
         progress.update()
-        if model.getStatus() in ("optimal", "infeasible") and not progress.is_cut_short:
+        if status not in ("optimal", "infeasible") or progress.is_cut_short:
+            stop = Status.GAP_LIMIT if status == "gaplimit" else Status.NODE_LIMIT
+            return monitor.deadline.reason or stop
+        if status == "infeasible" and has_start:
+            raise NumericalError("SCIP denies a solution that has passed the check")
+        if status == "infeasible" or monitor.is_confirmed_by(model.getDualbound()):
             monitor.raise_bound(math.inf)
-        stop = Status.GAP_LIMIT if model.getStatus() == "gaplimit" else Status.NODE_LIMIT
-    return monitor.deadline.reason or stop
+    return None
+
+
+def _include_separators(model: pyscipopt.Model, separators: _Separators) -> None:
+    model.includeConshdlr(
+        separators,
+        "separators",
+        "the problem's separators",
+        sepapriority=10**6,
+        enfopriority=-(10**7),
+        chckpriority=-(10**7),
+        sepafreq=1,
+        needscons=False,
+    )
+    # These would reason from the stated rows alone.
+    model.setParams({"misc/usesymmetry": 0, "constraints/components/maxprerounds": 0})
+    model.setParam("constraints/components/propfreq", -1)

@@ -11,7 +11,6 @@ from bnp._decisions import Candidate, Decision
 from bnp._engine import audit
 from bnp._engine.asking import ask
 from bnp._engine.monitor import Monitor
-from bnp._engine.objective import slack
 from bnp._engine.program import Program, Row
 from bnp._errors import CheckError, InputError
 from bnp._point import Node, Point
@@ -86,7 +85,8 @@ class Checker:
         self, who: str, decisions: Sequence[Decision], keeps: Callable[[Point], bool], fault: str
     ) -> None:
         """Check a step that may remove only what is no better than the incumbent."""
-        wanted = self._known_value < self._monitor.cutoff - 100 * slack(self._known_value)
+        margin = self._program.objective.accuracy(self._known_value)
+        wanted = self._known_value < self._monitor.cutoff - margin
         if (
             self._known
             and wanted

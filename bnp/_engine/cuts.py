@@ -8,9 +8,10 @@ import numpy as np
 from bnp._decisions import ColumnRow
 from bnp._engine.master import Master
 from bnp._engine.plugins import Plugins, efficacies
-from bnp._engine.program import Row, linear_part, sides, violations
+from bnp._engine.program import Row, linear_part, sides
 from bnp._engine.vectors import Vectors
 from bnp._point import Node
+from bnp._tolerances import FEASIBILITY
 from bnp.lp import BasisStatus
 
 _MOST_PER_ROUND = 500
@@ -37,7 +38,8 @@ class Cuts:
         present = set(self._master.rows)
         rows = [row for row in self._from_pool(node) if row not in present]
         if not (rows and self._master.program.subproblems):
-            found = map(self._canonical, self._plugins.separate(node, optional=optional))
+            separated = self._plugins.separate(node, optional=optional, strict=not optional)
+            found = map(self._canonical, separated)
             rows = [row for row in dict.fromkeys([*rows, *found]) if row not in present]
             self._store()
         return rows[: max(_MOST_PER_ROUND, len(self._master.program.master) // 8)]
@@ -58,7 +60,7 @@ class Cuts:
     def _from_pool(self, node: Node) -> list[Row]:
         if not self._linear:
             return []
-        violated = np.flatnonzero(violations(self._vectors.dot(node._values), *self._sides))
+        violated = np.flatnonzero(self._vectors.violations(node._values, *self._sides, FEASIBILITY))
         rows = [self._linear[position] for position in violated]
         return [rows[i] for i in np.argsort(-efficacies(rows, node), kind="stable")] if rows else []
 

@@ -70,7 +70,7 @@ class Diving:
             if point is None or self._is_solution(point, step):
                 ends += 1
                 if point is not None:
-                    self._incumbent.offer(point, "diving")
+                    self._incumbent.offer(point, "diving", strict=True)
                 # Mostly a short way back, and a way twice as long half as often.
                 jump = _SHORTEST_JUMP * ((ends & -ends) - 1)
                 del stack[max(_KEPT_AT_THE_TOP, len(stack) - jump) :]

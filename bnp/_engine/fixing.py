@@ -4,39 +4,40 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bnp._engine.master import Master
-from bnp._engine.objective import slack
-from bnp._tolerances import LP_NOISE
+from bnp._engine.domain import Domain
+from bnp._engine.duals import Certificate
+from bnp._tolerances import DUAL_NOISE
 from bnp.kernels import Floats, Ints
 
 
 @dataclass(frozen=True)
 class Fixing:
-    """An LP optimum: moving variable `positions[i]` off its bound `at[i]` costs `rates[i]` a unit.
+    """A proved bound: moving variable `positions[i]` off `at[i]` adds `rates[i]` a unit to it.
 
     It holds in the whole subtree, and fixes more as the incumbent gets better.
     """
 
-    value: float
+    certificate_bound: float
     positions: Ints
     at: Floats
     rates: Floats
 
     @classmethod
-    def of(cls, master: Master) -> "Fixing":
-        """Read the master's optimum, for which no column may have a negative reduced cost."""
-        program, domain = master.program, master.domain
-        rates = master.reduced_costs[: len(program.master)]
-        at = np.where(rates > 0, domain.lower, domain.upper)
-        telling = program.integer[program.master] & (np.abs(rates) > LP_NOISE) & np.isfinite(at)
+    def of(cls, certificate: Certificate, domain: Domain) -> "Fixing":
+        """Take the rates from the recomputed reduced costs, less what may be noise in them."""
+        program, duals = domain.program, certificate.duals
+        reduced = duals.reduced[program.master]
+        sizes = np.abs(reduced) - DUAL_NOISE * duals.terms[: len(reduced)]
+        at = np.where(reduced > 0, domain.lower, domain.upper)
+        telling = program.integer[program.master] & (sizes > 0) & np.isfinite(at)
         positions = np.flatnonzero(telling & (domain.lower < domain.upper))
-        return cls(master.value, positions, at[positions], rates[positions])
+        rates = np.copysign(sizes, reduced)[positions]
+        return cls(certificate.bound, positions, at[positions], rates)
 
     def narrow(self, lower: Floats, upper: Floats, cutoff: float) -> tuple[Floats, Floats]:
         """Return the bounds that all solutions below `cutoff` keep."""
-        room = max(0.0, cutoff - self.value) + 100 * slack(self.value)
-        steps, rising = np.floor(room / np.abs(self.rates)), self.rates > 0
-        lower, upper = lower.copy(), upper.copy()
+        steps = np.floor(gap(self.certificate_bound, cutoff) / np.abs(self.rates))
+        rising, lower, upper = self.rates > 0, lower.copy(), upper.copy()
         upper[self.positions] = np.minimum(
             upper[self.positions], np.where(rising, self.at + steps, np.inf)
         )
@@ -44,3 +45,11 @@ class Fixing:
             lower[self.positions], np.where(rising, -np.inf, self.at - steps)
         )
         return lower, upper
+
+
+def gap(bound: float, cutoff: float) -> float:
+    """Return the most that the reduced costs of a solution below `cutoff` can add up to.
+
+    It is taken a little wider, because Farley's bound and the pricers' sums are not quite additive.
+    """
+    return max(0.0, cutoff - bound) * (1 + 1e-4) + 1e-4

@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from bnp import _tolerances
-from bnp._engine.duals import Duals, LagrangianBound
+from bnp._engine.duals import Certificate, Duals, LagrangianBound
+from bnp._engine.infeasibility import explain
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.objective import slack
@@ -19,14 +20,15 @@ from bnp._engine.pricing import Pricing, Round
 from bnp._engine.program import Entry, Row
 from bnp._engine.repair import repaired_bound
 from bnp._engine.smoothing import Smoothing
-from bnp._errors import SolverError
-from bnp.lp import LPStatus
+from bnp._errors import NumericalError
+from bnp.lp import LPStatus, Precision
 
 _BOX_WIDTH = 0.08
 _BOX_GROWTH = 1.05
 _BOX_ROUNDS = 8
 _BOX_MOVES = 40
 _PENALTY_RAISES = 2
+_HIGHEST_PENALTY = 1e18  # Raised twice, it is still finite to every LP solver.
 _WEAK_BOUND = 0.02
 _ROUNDS_BETWEEN_BOUNDS = 10
 
@@ -69,6 +71,10 @@ class Run:
         spent on getting a good bound long before convergence.
     on_round
         Called with the bound after each round.
+    certificate
+        After convergence, the last duals and their bound.
+    is_proved
+        Whether the pricers have proved that no more columns are needed.
     """
 
     bound: float = -math.inf
@@ -79,6 +85,8 @@ class Run:
     centre: Mapping[Row, float] | None = None
     costly: bool = False
     on_round: Callable[[float], None] | None = None
+    certificate: Certificate | None = None
+    is_proved: bool = False
 
 
 class Generation:
@@ -90,6 +98,8 @@ class Generation:
         self.pool = pool
         self._master, self._pricing, self._monitor = master, pricing, monitor
         self._lagrangian = LagrangianBound(master)
+        self._prices_finely = not self._lagrangian.limits_columns
+        self._lp_is_infeasible = False
         self._smoothing_weight = 0.5
         self._guess = master.program.problem._duals * master.program.objective.factor
         self._penalty = 2 * float(np.abs(master.program.costs).max(initial=1.0))
@@ -107,6 +117,7 @@ class Generation:
         Farkas pricing finds the columns that replace them or proves that there are none.
         """
         master = self._master
+        self._prices_finely |= master.precision > Precision.STANDARD
         with suppress(Unbounded):  # A box may hold no feasible duals.
             if run.exact and self._guess.any() and (outcome := self._in_boxes(run)):
                 return outcome
@@ -125,15 +136,30 @@ class Generation:
         master.set_objective(1.0, cost_weight=0.0)
         outcome = self._generate(Run(exact=run.exact, rounds=run.rounds), farkas=True)
         master.set_objective(penalty)
+        run.certificate = None
         if outcome is Outcome.PRUNED:
             run.bound = math.inf
-        if outcome is Outcome.PRUNED or master.infeasibility:
+            return outcome
+        # In extended precision, what is left and cannot be proved is the rounding of the data.
+        is_rounding = outcome is Outcome.CONVERGED and master.precision >= Precision.EXTENDED
+        if master.infeasibility and not is_rounding:
             return outcome
         master.lock_artificials(True)
-        outcome = self._generate(run)
-        master.lock_artificials(False)
-        self._penalty = max(penalty, 2 * float(np.abs(master.duals).max(initial=0)))
+        try:
+            outcome = self._generate(run, locked=True)
+        finally:
+            master.lock_artificials(False)
+        if not is_rounding:
+            largest = 2 * float(np.abs(master.duals).max(initial=0))
+            self._penalty = min(max(penalty, largest), _HIGHEST_PENALTY)
         return outcome
+
+    def explain_infeasibility(self) -> str:
+        """Name the rows behind the proof that `run` has just ended with."""
+        master = self._master
+        if self._lp_is_infeasible:
+            return explain(master.program, master.lp.dual_ray)
+        return explain(master.program, master.duals, master.unsatisfied_rows())
 
     def _in_boxes(self, run: Run) -> Outcome | None:
         """The boxstep method: solve within a box around the duals, and move it while it binds."""
@@ -161,17 +187,14 @@ class Generation:
         master.set_objective(self._penalty)
         return outcome
 
-    def _generate(self, run: Run, farkas: bool = False) -> Outcome:
+    def _generate(self, run: Run, farkas: bool = False, locked: bool = False) -> Outcome:
         master, objective = self._master, self._monitor.objective
         smoothing = self._start_smoothing(run) if not farkas else None
-        last_shrunk = math.inf
+        last_shrunk, run.certificate = math.inf, None
         while True:
-            status = master.solve()
-            if status is LPStatus.INFEASIBLE:
+            if not self._solve_lp(locked):
                 run.bound = math.inf
                 return Outcome.PRUNED
-            if status is not LPStatus.OPTIMAL:
-                raise Unbounded if status is LPStatus.UNBOUNDED else SolverError("the LP stalled")
             if farkas and not master.infeasibility:
                 return Outcome.CONVERGED
             if self._is_settled(run) and not farkas:
@@ -179,19 +202,16 @@ class Generation:
             if run.rounds <= 0:
                 return Outcome.UNPROVED
 
-            duals = Duals(master, master.duals)
-            entries, proved = self._improving(duals, run, smoothing, farkas)
-            if proved:
-                run.bound = max(run.bound, duals.value)
+            entries = self._improving(Duals(master, master.duals), run, smoothing, farkas)
             if run.on_round:
                 run.on_round(run.bound)
             if farkas:
-                if proved or run.bound > _tolerances.FEASIBILITY:
+                if run.bound > 0:
                     return Outcome.PRUNED
             elif objective.round_up(run.bound) >= self._monitor.cutoff and not run.to_convergence:
                 return Outcome.PRUNED
             if not entries:
-                if proved:
+                if run.certificate:
                     return Outcome.CONVERGED
                 return Outcome.SETTLED if self._is_settled(run) else Outcome.UNPROVED
             # Columns leave only after progress, or the same ones could come and go for ever.
@@ -199,48 +219,88 @@ class Generation:
                 last_shrunk = master.value
             master.add_columns(entries)
 
+    def _solve_lp(self, locked: bool) -> bool:
+        """Solve the LP. Return False if it is infeasible, and no column could mend that."""
+        status = self._master.solve()
+        self._lp_is_infeasible = status is LPStatus.INFEASIBLE
+        if status is LPStatus.UNBOUNDED:
+            raise Unbounded
+        # Only the artificial variables make the LP a relaxation, so its ray needs them free.
+        if status is LPStatus.OPTIMAL or (self._lp_is_infeasible and not locked):
+            return not self._lp_is_infeasible
+        raise NumericalError("the LP is neither solved nor proved infeasible")
+
     def _improving(
         self, duals: Duals, run: Run, smoothing: Smoothing | None, farkas: bool
-    ) -> tuple[list[Entry], bool]:
-        """Return columns for the LP, and whether it is proved that there are none."""
-        master, limit = self._master, self._monitor.options.columns_per_round
-        pooled = self.pool.improving(duals, master, limit)
+    ) -> list[Entry]:
+        """Return columns for the LP. If it is proved that there are none, certify `run`."""
+        master, pricing = self._master, self._pricing
+        limit = self._monitor.options.columns_per_round
+        pricing.tolerance = self._pricing_tolerance(duals)
+        pooled = self.pool.improving(duals, master, limit, pricing.tolerance)
         if len(pooled) >= max(1, limit // 10):
-            return pooled, False
+            return pooled
         run.rounds -= 1
         for attempt, point in enumerate(smoothing.points(duals) if smoothing else [duals]):
-            go_on = functools.partial(self._is_worth_a_bound, point, run, farkas)
-            lacks_bound = run.costly and master.value - run.bound > _WEAK_BOUND * abs(master.value)
-            exact = run.exact and (point is duals or not run.costly)
-            found = self._pricing.price(point, exact=exact, go_on=go_on, in_full=lacks_bound)
-            self._monitor.columns += self.pool.add(found.entries, master.domain)
-            run.bound = max(run.bound, self._lagrangian(point, found.least, master.domain, farkas))
-            if lacks_bound and found.entries and found.is_exact:
-                repaired = repaired_bound(master, self._pricing, self._lagrangian, point, found)
-                run.bound = max(run.bound, repaired)
+            found = self._price(point, run, farkas, exact=point is duals or not run.costly)
             if smoothing:
                 smoothing.update(point, found, duals, first_try=attempt == 0)
                 self._smoothing_weight = smoothing.weight
-            costs = duals.reduced_costs(found.entries)
-            order = np.argsort(costs, kind="stable")[
-                : (costs < -_tolerances.REDUCED_COST / 2).sum()
-            ]
-            new = [entry for i in order.tolist() if (entry := found.entries[i]) not in master]
-            if new or pooled:
-                return (new + pooled)[:limit], False
+            if (new := self._new_columns(found, duals)) or pooled:
+                return (new + pooled)[:limit]
             if point is not duals and not run.to_convergence and self._is_decided(run):
-                return [], False
-        # What is still negative is in the LP already, where rounding errors allow a little.
-        noise = _tolerances.LP_NOISE + 1e-12 * float(np.abs(master.duals).max(initial=0))
-        floor = max(-noise, min([-_tolerances.REDUCED_COST, *found.reduced_costs]))
-        return [], found.worst >= floor - _tolerances.REDUCED_COST
+                return []
+        # The LP has these columns already, and its solver does not see that they are negative.
+        while found.entries:
+            pricing.tolerance = max(pricing.tolerance, -2 * min(found.reduced_costs))
+            if found.is_exact or not run.exact:
+                break
+            found = self._price(duals, run, farkas, exact=True)
+            if new := self._new_columns(found, duals):
+                return new[:limit]
+        if found.worst >= -2 * pricing.tolerance:
+            run.certificate = Certificate(duals, self._lagrangian(duals, found.least))
+        return []
+
+    def _price(self, duals: Duals, run: Run, farkas: bool, exact: bool) -> Round:
+        """Run one round of the pricers, and raise the bound of `run` by it."""
+        master = self._master
+        go_on = functools.partial(self._is_worth_a_bound, duals, run, farkas)
+        lacks_bound = run.costly and master.value - run.bound > _WEAK_BOUND * abs(master.value)
+        exact = exact and run.exact
+        found = self._pricing.price(duals, exact=exact, go_on=go_on, in_full=lacks_bound)
+        self._monitor.columns += self.pool.add(found.entries, master.domain)
+        run.bound = max(run.bound, self._lagrangian(duals, found.least))
+        if lacks_bound and found.entries and found.is_exact:
+            repaired = repaired_bound(master, self._pricing, self._lagrangian, duals, found)
+            run.bound = max(run.bound, repaired)
+        return found
+
+    def _new_columns(self, found: Round, duals: Duals) -> list[Entry]:
+        """Return those columns that the LP lacks and that improve it, the best first."""
+        costs = duals.reduced_costs(found.entries)
+        order = np.argsort(costs, kind="stable")[: (costs < -self._pricing.tolerance / 2).sum()]
+        return [entry for i in order.tolist() if (entry := found.entries[i]) not in self._master]
+
+    def _pricing_tolerance(self, duals: Duals) -> float:
+        """Return how negative a reduced cost must be: more than rounding or the LP leaves over."""
+        master = self._master
+        if not master.program.subproblems:
+            return _tolerances.REDUCED_COST
+        wanted = _tolerances.REDUCED_COST
+        if master.precision >= Precision.EXTENDED:
+            wanted = 0.0
+        elif self._prices_finely:
+            wanted = min(wanted, _tolerances.FINE_REDUCED_COST * duals.column_terms)
+        left_over = -float(master.reduced_costs.min(where=master.usable, initial=0.0))
+        return max(wanted, 2 * left_over, 2 * _tolerances.ROUNDING * duals.column_terms)
 
     def _is_worth_a_bound(self, duals: Duals, run: Run, farkas: bool, found: Round) -> bool:
         """Tell whether exact pricing would pay if the heuristics had found the best columns."""
         if farkas or run.to_convergence or run.costly:
             return False
         master = self._master
-        hope = self._lagrangian(duals, found.best(), master.domain, farkas)
+        hope = self._lagrangian(duals, found.best())
         if self._monitor.objective.round_up(hope) >= min(self._monitor.cutoff, master.value):
             return True
         # Now and then, so that a solve that is stopped has a bound to show.
@@ -250,8 +310,8 @@ class Generation:
     def _is_settled(self, run: Run) -> bool:
         if run.to_convergence or not run.may_settle or self._master.infeasibility:
             return False
-        value = self._master.value
-        return self._monitor.objective.round_up(run.bound) >= value - slack(value) / 2
+        value, objective = self._master.value, self._monitor.objective
+        return objective.round_up(run.bound) >= value - objective.tolerance(value) / 2
 
     def _is_decided(self, run: Run) -> bool:
         rounded = self._monitor.objective.round_up(run.bound)

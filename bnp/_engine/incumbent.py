@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 
 import numpy as np
 
-from bnp._engine.integrality import is_integral, rounded
+from bnp._engine.integrality import has_whole_sums, is_integral, rounded
 from bnp._engine.monitor import Monitor
-from bnp._engine.objective import slack
 from bnp._engine.plugins import Plugins
-from bnp._engine.program import Entry, Program, violations
+from bnp._engine.program import Entry, Program
 from bnp._point import Node, Point, Proposal
 from bnp._pricing import plugin_name
+from bnp._tolerances import FEASIBILITY, RELATIVE_FEASIBILITY, STRICT_FEASIBILITY
 
 
 class Incumbent:
@@ -24,25 +24,23 @@ class Incumbent:
         self.on_columns: Callable[[list[Entry]], object] = lambda entries: None
         self.on_solution: Callable[[Point], object] = lambda solution: None
 
-    def offer(self, point: Point, source: str) -> bool:
-        """Keep `point` if it is a better solution. Return False if it fails a check."""
+    def offer(self, point: Point, source: str, *, strict: bool = False) -> bool:
+        """Keep `point` if it is a better solution. Return False if it fails a check.
+
+        The engine offers its own points as `strict` for as long as it can do better, because a
+        small violation times a large cost would beat the true optimum.
+        """
         program, monitor = self._program, self._monitor
-        if not (np.isfinite(point._values).all() and is_integral(program, point)):
+        if (clean := self._within_rows(point, strict)) is None:
             return False
-        if any(weight < 0 for columns in point._columns.values() for _, weight in columns):
-            return False
-        point = rounded(program, point)
-        if violations(point._values[program.master], program.lower, program.upper).any():
-            return False
-        if violations(program.matrix.dot(point._values), *program.sides).any():
-            return False
-        value = program.value(point)
-        if value >= monitor.value - slack(value) / 10:
+        point, value = clean, program.value(clean)
+        margin = program.objective.tolerance(value) / 10 if monitor.solution else 0
+        if value >= monitor.value - margin:
             return True
         node = self.plugins.node(point)
-        if self.plugins.separate(node, optional=False) or self.plugins.candidates(
-            node, only_lazy=True
-        ):
+        if self.plugins.separate(node, optional=False, strict=strict):
+            return False
+        if self.plugins.candidates(node, only_lazy=True):
             return False
         monitor.statistics[source]["solutions"] += 1
         if self.plugins.checker:
@@ -67,3 +65,20 @@ class Incumbent:
                     proposals.extend(heuristic(node))
             finally:
                 self.consider(proposals, plugin_name(heuristic))
+
+    def _within_rows(self, point: Point, strict: bool) -> Point | None:
+        """Return `point` rounded and moved into its bounds, if it then satisfies the rows."""
+        program, tolerance = self._program, STRICT_FEASIBILITY if strict else FEASIBILITY
+        if not (np.isfinite(point._values).all() and is_integral(program, point)):
+            return None
+        if any(weight < 0 for columns in point._columns.values() for _, weight in columns):
+            return None
+        values = point._values[program.master]
+        excess = np.maximum(program.lower - values, values - program.upper)
+        if (excess > FEASIBILITY + RELATIVE_FEASIBILITY * np.abs(values)).any():
+            return None
+        if strict and not has_whole_sums(program, point):
+            return None
+        point = rounded(program, point)
+        violations = program.matrix.violations(point._values, *program.sides, tolerance)
+        return None if violations.any() else point

@@ -18,6 +18,7 @@ from bnp._variables import Subproblem, table
 from bnp.kernels import Floats
 
 _MOST_CANDIDATES = 100
+_ROUNDED_SUM = 1e-12
 
 
 def is_integral(program: Program, point: Point, tolerance: float = INTEGRALITY) -> bool:
@@ -29,9 +30,21 @@ def is_integral(program: Program, point: Point, tolerance: float = INTEGRALITY) 
     return all(_is_whole(subproblem, point, tolerance) for subproblem in program.subproblems)
 
 
+def has_whole_sums(program: Program, point: Point) -> bool:
+    """Tell whether the free mixtures of columns add up to integers, but for rounding.
+
+    Their sums are rounded while their weights stay, so any more would change the solution's cost.
+    """
+    return all(
+        _is_whole(subproblem, point, _ROUNDED_SUM)
+        for subproblem in program.subproblems
+        if not subproblem.integer_columns
+    )
+
+
 def rounded(program: Program, point: Point) -> Point:
     """Return an integral point without its rounding errors, and its mixtures as columns."""
-    values = point._values[program.master]
+    values = point._values[program.master].clip(program.lower, program.upper)
     values = np.where(program.integer[program.master], np.rint(values), values) + 0.0
     used: list[tuple[Entry, float]] = []
     for subproblem in program.subproblems:
@@ -61,6 +74,8 @@ def generic_candidates(
     if len(numbers):
         best = numbers[np.argsort(-fractions[numbers], kind="stable")[:_MOST_CANDIDATES]]
         return [_rounding(program, node, number) for number in best.tolist()]
+    if tolerance < INTEGRALITY:  # The point counts as integral, so it is no fault of the pricer.
+        broken = [s for s in broken if is_supported(s.pricers[-1], Bound)]
     return list(islice(_boxes(broken, node, tolerance), _MOST_CANDIDATES))
 
 

@@ -15,9 +15,14 @@ from bnp._engine.monitor import Monitor
 from bnp._engine.program import NO_TERMS, Entry, Program, Row, coefficients, linear_part, sides
 from bnp._engine.vectors import Compressed, Vectors
 from bnp._point import Point
-from bnp._tolerances import LP, ZERO
+from bnp._tolerances import LP, REDUCED_COST, STRICT_FEASIBILITY, TIGHT_LP, ZERO
 from bnp.kernels import Bools, Floats
-from bnp.lp import BasisStatus, LinearProgram, LPStatus
+from bnp.lp import BasisStatus, LinearProgram, LPStatus, Precision
+
+# By precision, the weight up to which an artificial variable, or a column, counts as unused.
+_IDLE_ARTIFICIAL = 10 * LP, 10 * TIGHT_LP, 0.0, 0.0
+_IDLE_COLUMN = ZERO, ZERO / 1_000, 0.0, 0.0
+_DUAL_SPAN = 1e-14  # Beside the largest dual, a smaller one is its rounding error.
 
 
 class Basis(NamedTuple):
@@ -39,6 +44,8 @@ class Master:
     ----------
     value, weights, duals, reduced_costs
         The last optimum. They stay in step with `entries` and `rows` when some are removed.
+    precision
+        How carefully the LP is solved.
     """
 
     def __init__(self, program: Program, monitor: Monitor) -> None:
@@ -52,6 +59,7 @@ class Master:
         self.entries: list[Entry] = []
         self.value = -math.inf
         self.weights, self.duals, self.reduced_costs = np.empty(0), np.empty(0), np.empty(0)
+        self.precision = Precision.STANDARD
         self.penalty = 1.0
         self.cost_weight = 1.0
         self._vectors = Vectors()
@@ -188,22 +196,49 @@ class Master:
     def lock_artificials(self, locked: bool) -> None:
         """Keep the artificial variables from growing, or let them again."""
         bounds = self._bounds.copy()
-        bounds[1, self._artificial] = self.weights[self._artificial].clip(0) if locked else math.inf
+        present = 0.0 if self.infeasibility else self.weights[self._artificial]
+        bounds[1, self._artificial] = present if locked else math.inf
         self._set_bounds(bounds)
 
-    def solve(self, **limits: float) -> LPStatus:
-        """Solve the LP, within the `limits` of `LinearProgram.solve`."""
+    def raise_precision(self) -> bool:
+        """Solve more carefully from now on. Return False if there is no more careful way."""
+        if self.precision >= self.lp.best_precision:
+            return False
+        self.precision = Precision(self.precision + 1)
+        self._monitor.statistics["lp"]["careful solves"] += 1
+        return True
+
+    def solve(self, cutoff: float = math.inf) -> LPStatus:
+        """Solve the LP; the dual simplex method may end at `cutoff`."""
         deadline, before = self._monitor.deadline, self.lp.iterations
+        self._monitor.check_budget()
         with self._monitor.timed("lp") as counts:
-            status = self.lp.solve(deadline, primal=self._primal_feasible, **limits)  # type: ignore[arg-type]
+            status = self.lp.solve(
+                deadline, primal=self._primal_feasible, cutoff=cutoff, precision=self.precision
+            )
             counts["iterations"] += self.lp.iterations - before
         check(deadline)
         self._primal_feasible = status is LPStatus.OPTIMAL
         if status not in (LPStatus.INFEASIBLE, LPStatus.UNBOUNDED):
-            self.value, self.weights, duals, self.reduced_costs = self.lp.solution()
-            lower, upper = self.sides
-            self.duals = np.where(np.isfinite(np.where(duals > 0, lower, upper)), duals, 0.0)
+            self.value, weights, duals, self.reduced_costs = self.lp.solution()
+            self.weights = np.minimum(np.maximum(weights, self._bounds[0]), self._bounds[1])
+            self.duals = self._without_noise(duals)
         return status
+
+    def terms(self, multipliers: Floats) -> Floats:
+        """Return ``|c| + |A'||y|`` for master variables and columns that price out, else 0."""
+        sizes = np.zeros(self.program.size)
+        self.matrix.add_absolute_to(sizes, multipliers)
+        wanted = (self.weights > 0) | ((self.reduced_costs < REDUCED_COST) & (self._bounds[1] > 0))
+        wanted[: len(self.program.master)] = True
+        costs = self._vectors.absolute_dot(self.program.costs, wanted)
+        return self._vectors.absolute_dot(sizes, wanted) + self.cost_weight * costs
+
+    def satisfies_rows(self, point: Point, tolerance: float = STRICT_FEASIBILITY) -> bool:
+        """Tell whether `point` is within the LP's linear rows, as its solver has claimed."""
+        violations = self.matrix.violations(point._values, *self.sides, tolerance)
+        violations[[position for position, _ in self.nonlinear]] = 0
+        return not violations.any()
 
     @property
     def priced(self) -> Bools:
@@ -226,11 +261,18 @@ class Master:
     def infeasibility(self) -> float:
         """The largest artificial variable at the last optimum, or 0 if that is negligible."""
         largest = self.weights[self._artificial].max(initial=0.0)
-        return float(largest) if largest > 10 * LP else 0.0
+        return float(largest) if largest > _IDLE_ARTIFICIAL[self.precision] else 0.0
+
+    def unsatisfied_rows(self) -> Bools:
+        """Mark the rows whose artificial variables are in use."""
+        in_use = self._artificial & (self.weights > _IDLE_ARTIFICIAL[self.precision])
+        keys = {entry.key for entry in compress(self.entries, in_use)}
+        return np.array([(row, 1) in keys or (row, -1) in keys for row in self.rows], bool)
 
     def used(self) -> list[tuple[Entry, float]]:
         """Return the priced columns of the last optimum with their weights."""
-        positions = np.flatnonzero(self.priced & (self.weights > ZERO)).tolist()
+        in_use = self.priced & (self.weights > _IDLE_COLUMN[self.precision])
+        positions = np.flatnonzero(in_use).tolist()
         return [(self.entries[position], float(self.weights[position])) for position in positions]
 
     def point(self) -> Point:
@@ -248,6 +290,14 @@ class Master:
             {self.rows[position]: int(rows[position]) for position in tight},
             {self.rows[position]: float(self.duals[position]) for position in tight},
         )
+
+    def _without_noise(self, duals: Floats) -> Floats:
+        """Drop the duals of a wrong sign, and those that could only spoil a bound."""
+        kept = np.isfinite(np.where(duals > 0, *self.sides))
+        if self.precision < Precision.EXTENDED:
+            sizes = np.abs(duals)
+            kept &= sizes > min(_DUAL_SPAN * sizes.max(initial=0), LP / 10)
+        return np.where(kept, duals, 0.0)
 
     def _load(self, basis: Basis) -> None:
         lower, upper = np.isfinite(self._bounds)

@@ -20,6 +20,10 @@ class GapReached(BaseException):
     """Unwinds the engine once the gap limit is met. It never reaches the caller."""
 
 
+class OverBudget(BaseException):
+    """Unwinds a search that has used up its LP solves. It never reaches the caller."""
+
+
 class Monitor:
     """Holds what is known so far, in inner units, so that a stop at any moment has its answer.
 
@@ -29,12 +33,22 @@ class Monitor:
         The incumbent; without one, the value is the user's cutoff.
     bound
         A valid bound on the whole problem.
+    lp_budget
+        The number of LP solves after which the search is given up.
+    why_open, why_infeasible
+        The result's message, in case that nodes stay open or that there is no solution.
     """
 
     def __init__(self, objective: Objective, options: Options) -> None:
         self.objective, self.options, self.deadline = objective, options, options.clock
         self.solution: Point | None = None
-        self.value = math.inf if options.cutoff is None else objective.from_user(options.cutoff)
+        self.value = math.inf
+        if options.cutoff is not None:
+            limit = objective.from_user(options.cutoff)
+            self.value = objective.below(limit) if math.isfinite(limit) else limit
+        self.lp_budget = math.inf
+        self.why_open: str | None = None
+        self.why_infeasible: str | None = None
         self.bound = -math.inf
         self.root_lp = -math.inf
         self.root_duals: Floats | None = None
@@ -45,7 +59,26 @@ class Monitor:
     @property
     def cutoff(self) -> float:
         """A node with this bound holds no better solution."""
-        return self.objective.cutoff(self.value) if self.solution else self.value
+        objective, value = self.objective, self.value
+        if self.solution:
+            return objective.cutoff(value)
+        if objective.step and math.isfinite(value):
+            return objective.cutoff(objective.step * math.ceil(value / objective.step))
+        return value
+
+    def is_confirmed_by(self, bound: float, rounding: float = 0.0) -> bool:
+        """Tell whether `bound` proves the incumbent, to the accuracy that doubles allow.
+
+        An objective with a step has no such allowance.
+        """
+        if self.objective.step or math.isinf(self.value):
+            return self.objective.round_up(bound) >= self.cutoff
+        return bound >= self.value - self.objective.accuracy(self.value, rounding)
+
+    def check_budget(self) -> None:
+        """Raise `OverBudget` if no more LPs may be solved."""
+        if self.statistics["lp"]["calls"] >= self.lp_budget:
+            raise OverBudget
 
     @contextmanager
     def timed(self, name: str) -> Iterator[dict[str, float]]:
@@ -91,11 +124,13 @@ class Monitor:
         gap = relative_gap(*self._for_user())
         return gap is not None and self.options.gap > 0 and gap <= self.options.gap
 
-    def result(self, stop: Status, message: str | None = None) -> Result[Point]:
+    def result(self, stop: Status) -> Result[Point]:
         """Return the result; `stop` is the status unless the bound has met the incumbent."""
-        status = stop
-        if self.bound >= self.cutoff:
-            status, message = Status.OPTIMAL if self.solution else Status.INFEASIBLE, None
+        status, message = stop, self.why_open
+        if self.is_closed and self.solution:
+            status, message = Status.OPTIMAL, None
+        elif self.is_closed:
+            status, message = Status.INFEASIBLE, self.why_infeasible or self._no_solution()
         return Result(
             status,
             self.solution,
@@ -108,7 +143,17 @@ class Monitor:
             None if self.root_duals is None else self.root_duals / self.objective.factor,
         )
 
+    @property
+    def is_closed(self) -> bool:
+        """Whether the bound proves that there is no better solution."""
+        return self.bound >= self.cutoff
+
+    def _no_solution(self) -> str:
+        if self.options.cutoff is not None:
+            return f"no solution is better than the cutoff {self.options.cutoff:.12g}"
+        return "no point that satisfies the rows is integral and passes the lazy plugins"
+
     def _for_user(self) -> tuple[float | None, float | None]:
         value = self.value if self.solution else math.inf
-        bound = value if self.bound >= self.cutoff else self.bound
+        bound = value if self.is_closed else self.bound
         return self.objective.for_user(value), self.objective.for_user(bound)

@@ -12,16 +12,17 @@ import numpy as np
 from bnp._decisions import Forbid
 from bnp._engine import audit
 from bnp._engine.boxes import InBox
-from bnp._engine.duals import Duals
+from bnp._engine.duals import Certificate
+from bnp._engine.fixing import gap
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
-from bnp._engine.objective import slack
 from bnp._engine.pricing import Pricing
 from bnp._engine.program import Entry
 from bnp._engine.restricted_master import solve_over
 from bnp._pricing import Batch, plugin_name
 from bnp._variables import Subproblem
+from bnp.kernels import Bools
 
 _LISTING_PROGRESS = 0.7
 
@@ -36,31 +37,30 @@ class Narrowing:
         self._monitor, self._checker = monitor, incumbent.plugins.checker
         problem, subproblems = master.program.problem, master.program.subproblems
         self._fixers = [s for s in subproblems if hasattr(s.pricers[-1], "useless")]
+        # A mixture of columns may be within the gap although one of its parts is not.
         self._can_list = (
             bool(subproblems)
-            and all(
-                hasattr(s.pricers[-1], "all_columns") and s.integer_columns for s in subproblems
-            )
+            and all(hasattr(s.pricers[-1], "all_columns") for s in subproblems)
+            and all(s.integer_columns and s.integer.all() for s in subproblems)
             and not any(lazy for _, lazy in (*problem._separators, *problem._rules))
         )
         self._too_wide: dict[int, float] = {}
-        self._duals: Duals | None = None
-        self._value = -math.inf
+        self._certificate: Certificate | None = None
         self.is_possible = bool(self._fixers or self._can_list)
 
-    def observe(self, converged: bool) -> None:
-        """Keep the master's duals, if no column has a negative reduced cost under them.
+    def observe(self, certificate: Certificate | None) -> None:
+        """Keep the duals under which no column has a negative reduced cost, if there are such.
 
         Solving the same LP again may give other duals, for which that is not proved.
         """
-        master, usable = self._master, converged and self.is_possible
-        self._duals = Duals(master, master.duals) if usable else None
-        self._value = master.value if usable else -math.inf
+        self._certificate = certificate if self.is_possible else None
 
     @property
     def gap(self) -> float:
         """The most that a column of a better solution can have as its reduced cost."""
-        return max(0.0, self._monitor.cutoff - self._value) + 100 * slack(self._value)
+        if self._certificate is None or self._certificate.bound == -math.inf:
+            return math.inf
+        return gap(self._certificate.bound, self._monitor.cutoff)
 
     def fixings(self) -> list[Forbid]:
         """Return what may be forbidden below the master's node, whose LP has converged."""
@@ -69,9 +69,7 @@ class Narrowing:
             pricer, batch = subproblem.pricers[-1], self._batch(subproblem)
             with self._monitor.running(pricer, "fixing") as counts:
                 useless = np.reshape(pricer.useless(batch), batch.costs.shape)
-            blocks, variables = np.nonzero(
-                useless & (batch.upper > 0) & (subproblem.lower.min(axis=0) == 0)
-            )
+            blocks, variables = np.nonzero(useless & (batch.upper > 0) & _can_fix(subproblem))
             counts["fixed"] += len(blocks)
             if len(blocks):
                 forbid = Forbid(subproblem.entries(blocks, variables))
@@ -107,15 +105,15 @@ class Narrowing:
 
     def _batch(self, subproblem: Subproblem) -> Batch:
         """Boxes are no business of pricers. Leaving out a penalty, or granting a bonus, is safe."""
-        assert self._duals is not None
-        batch = self._pricing.batch(subproblem, self._duals)
+        assert self._certificate is not None
+        batch = self._pricing.batch(subproblem, self._certificate.duals)
         bonus = np.zeros(subproblem.blocks)
         for box, price in batch.charges:
             if isinstance(box, InBox):
                 bonus[box.block] -= min(price, 0)
         return dataclasses.replace(
             batch,
-            thresholds=batch.thresholds + self.gap + bonus,
+            thresholds=batch.thresholds + self.gap + bonus + 2 * self._pricing.tolerance,
             charges=[charge for charge in batch.charges if not isinstance(charge[0], InBox)],
         )
 
@@ -123,3 +121,12 @@ class Narrowing:
         if self._checker:
             who, decisions = f"the pricer {plugin_name(pricer)}", self._master.domain.decisions
             self._checker.narrowing(who, decisions, keeps, f"gave {what} that")
+
+
+def _can_fix(subproblem: Subproblem) -> Bools:
+    """Mark the variables that, unless they are 0, take columns of a total weight of 1 or more.
+
+    A continuous variable may come from a small share of a column that is far beyond the gap.
+    """
+    whole_weight = subproblem.integer_columns | (subproblem.upper <= 1)
+    return subproblem.integer & whole_weight & (subproblem.lower.min(axis=0) == 0)

@@ -11,12 +11,13 @@ from bnp._decisions import Candidate, ColumnRow
 from bnp._engine.checker import Checker
 from bnp._engine.domain import Domain, require
 from bnp._engine.monitor import Monitor
-from bnp._engine.program import Entry, Program, Row, linear_part, sides, violations
+from bnp._engine.program import Entry, Program, Row, linear_part, sides
 from bnp._engine.vectors import Vectors
 from bnp._errors import PluginError
 from bnp._expression import Constraint
 from bnp._point import Node, Point, Proposal, Separator
 from bnp._pricing import plugin_name
+from bnp._tolerances import FEASIBILITY, STRICT_FEASIBILITY
 from bnp._variables import Subproblem
 from bnp.kernels import Floats
 
@@ -52,12 +53,21 @@ class Plugins:
         )
         return Node(point._values, point._columns, *context, monitor.deadline, self.rng, bounds)
 
-    def separate(self, node: Node, *, lazy: bool = True, optional: bool = True) -> list[Row]:
-        """Return the violated rows of the first separator that finds any, the worst first."""
+    def separate(self, node: Node, *, optional: bool = True, strict: bool = False) -> list[Row]:
+        """Return the violated rows of the first separator that finds any, the worst first.
+
+        If there are none and it is `strict`, it returns those that are violated only slightly.
+        """
+        slightly: list[Row] = []
         for separator, is_lazy in self._problem._separators:
-            if (lazy if is_lazy else optional) and (rows := self._violated(separator, node)):
-                return rows
-        return []
+            if not (is_lazy or optional):
+                continue
+            rows = self._rows_of(separator, node)
+            if violated := _violated(rows, node, FEASIBILITY):
+                self._monitor.statistics[plugin_name(separator)]["cuts"] += len(violated)
+                return violated
+            slightly += _violated(rows, node, STRICT_FEASIBILITY) if strict else []
+        return slightly
 
     def candidates(self, node: Node, *, only_lazy: bool = False) -> list[Candidate]:
         """Return the candidates of the first branching rule that has any."""
@@ -95,8 +105,8 @@ class Plugins:
                 values[program.position[key._numbers]] = np.asarray(given)
         return program.point(values, list(used.values())), [entry for entry, _ in used.values()]
 
-    def _violated(self, separator: Separator, node: Node) -> list[Row]:
-        with self._monitor.running(separator) as counts:
+    def _rows_of(self, separator: Separator, node: Node) -> list[Row]:
+        with self._monitor.running(separator):
             rows = list(separator(node))
         for row in rows:
             if isinstance(row, ColumnRow):
@@ -105,24 +115,29 @@ class Plugins:
                 self._problem._own(row)
             else:
                 raise PluginError(f"the separator {plugin_name(separator)} gave {row!r}, not a row")
-        if not rows:
-            return []
-        if self.checker:
+        if rows and self.checker:
             self.checker.cuts(separator, rows)
-        depths = efficacies(rows, node)
-        order = np.argsort(-depths, kind="stable")[: np.count_nonzero(depths)]
-        counts["cuts"] += len(order)
-        return [rows[position] for position in order]
+        return rows
 
 
-def efficacies(rows: Sequence[Row], point: Point) -> Floats:
+def _violated(rows: Sequence[Row], point: Point, tolerance: float) -> list[Row]:
+    if not rows:
+        return []
+    depths = efficacies(rows, point, tolerance)
+    return [rows[i] for i in np.argsort(-depths, kind="stable")[: np.count_nonzero(depths)]]
+
+
+def efficacies(rows: Sequence[Row], point: Point, tolerance: float = FEASIBILITY) -> Floats:
     """Return the distance by which each row cuts off `point`; 0 if it does not."""
     vectors = Vectors([linear_part(row) for row in rows])
-    activity = vectors.dot(point._values)
+    lower, upper = sides(rows)
     for position, row in enumerate(rows):
         if isinstance(row, ColumnRow) and (used := point.columns(row.subproblem)):
             columns: list[Column] = [column for column, _ in used]
-            activity[position] = row.function(columns) @ [weight for _, weight in used]
+            activity = row.function(columns) @ [weight for _, weight in used]
+            lower[position] -= activity
+            upper[position] -= activity
     owners = np.repeat(np.arange(len(rows)), np.diff(vectors.starts))
     norms = np.sqrt(np.bincount(owners, vectors.values**2, len(rows)))
-    return violations(activity, *sides(rows)) / np.where(norms > 0, norms, 1.0)
+    violations = vectors.violations(point._values, lower, upper, tolerance)
+    return violations / np.where(norms > 0, norms, 1.0)

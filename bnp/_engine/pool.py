@@ -11,7 +11,6 @@ from bnp._engine.duals import Duals
 from bnp._engine.master import Master
 from bnp._engine.program import Entry
 from bnp._engine.vectors import Vectors
-from bnp._tolerances import REDUCED_COST
 from bnp.kernels import Bools
 
 _MOST_NONZEROS = 600_000
@@ -41,19 +40,19 @@ class ColumnPool:
             self._domain = None
         return len(new)
 
-    def improving(self, duals: Duals, master: Master, limit: int) -> list[Entry]:
+    def improving(self, duals: Duals, master: Master, limit: int, tolerance: float) -> list[Entry]:
         """Return up to `limit` columns that the LP lacks and wants, the best first."""
         if master.domain is not self._domain:
             self._domain, self._admitted = master.domain, master.domain.admits(self._vectors)
         costs = self._vectors.dot(duals.reduced)
-        wanted = np.flatnonzero(self._admitted & (costs < -REDUCED_COST))
+        wanted = np.flatnonzero(self._admitted & (costs < -tolerance))
         # Nonlinear rows are costly, so they are only evaluated on a short list.
         best = wanted[
             np.argsort(costs[wanted], kind="stable")[: limit * (1 + 3 * bool(duals.charges))]
         ]
         entries = [entry for i in best.tolist() if (entry := self.entries[i]) not in master]
         if duals.charges:
-            entries = list(compress(entries, duals.reduced_costs(entries) < -REDUCED_COST))
+            entries = list(compress(entries, duals.reduced_costs(entries) < -tolerance))
         if self._vectors.starts[-1] > max(_MOST_NONZEROS, 4 * master.nonzeros):
             self._keep(costs <= np.median(costs))
         return entries[:limit]

@@ -8,8 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from bnp._column import Column
-from bnp._engine.asking import ask, margins
+from bnp._engine.asking import ask, margins, standing
 from bnp._engine.boxes import InBox, leaves
 from bnp._engine.checker import Checker
 from bnp._engine.domain import Domain, PricingBounds
@@ -72,6 +71,8 @@ class Pricing:
         self._domain: Domain | None = None
         self._bounds: dict[Subproblem, PricingBounds] = {}
         self.rounds = 0
+        self.tolerance = REDUCED_COST
+        """A column is of use if its reduced cost is below minus this."""
 
     def price(
         self,
@@ -119,7 +120,7 @@ class Pricing:
         options, bounds = self._monitor.options, self._bounds[subproblem]
         return Batch(
             costs=costs,
-            thresholds=-constants - REDUCED_COST,
+            thresholds=-constants - self.tolerance,
             lower=bounds.lower,
             upper=bounds.upper,
             active=bounds.usable,
@@ -149,28 +150,25 @@ class Pricing:
     ) -> None:
         """Let one pricer work on the blocks that are still open."""
         least = found.least[subproblem]
-        active = least < -REDUCED_COST
+        active = least < -self.tolerance
         if not active.any():
             return
-        columns: list[Column] = []
-        answers = []
-        proved = np.full(subproblem.blocks, math.inf)
+        pieces = list(_pieces(dataclasses.replace(batch, active=active)))
         with self._monitor.running(pricer) as counts:
-            for piece in _pieces(dataclasses.replace(batch, active=active)):
-                answers.append((piece, answer := ask(pricer, piece)))
-                columns += answer.columns
-                np.minimum(
-                    proved, margins(answer, piece) - REDUCED_COST, out=proved, where=piece.active
-                )
-        np.maximum(least, proved, out=least, where=active)
-
+            answers = [ask(pricer, piece) for piece in pieces]
         name = f"the pricer {plugin_name(pricer)}"
+        columns = [column for answer in answers for column in answer.columns]
         entries = [self._program.embed(subproblem, column, name) for column in columns]
-        for piece, answer in answers:
+        admitted = domain.admits(Vectors([entry.vector for entry in entries]))
+
+        proved, is_last = np.full(subproblem.blocks, math.inf), pricer is subproblem.pricers[-1]
+        for piece, answer in zip(pieces, answers, strict=True):
             if self._checker:
                 self._checker.pricing(subproblem, pricer, piece, answer)
-        admitted = domain.admits(Vectors([entry.vector for entry in entries]))
-        if pricer is subproblem.pricers[-1] and not admitted.all():
+            claimed = margins(answer if is_last else standing(answer, pricer, piece), piece)
+            np.minimum(proved, claimed - self.tolerance, out=proved, where=piece.active)
+        np.maximum(least, proved, out=least, where=active)
+        if is_last and not admitted.all():
             raise PluginError(
                 f"{name} gave {columns[admitted.argmin()]!r}, which the node's decisions forbid; "
                 "it must honour request.lower, .upper, .together and .apart as it declares"
@@ -178,12 +176,12 @@ class Pricing:
         for entry, column, cost, allowed in zip(
             entries, columns, duals.reduced_costs(entries).tolist(), admitted.tolist(), strict=True
         ):
-            if allowed:
-                least[column.block] = min(least[column.block], cost)
-                if cost < -REDUCED_COST / 2:
-                    found.entries.append(entry)
-                    found.reduced_costs.append(cost)
-                    counts["columns"] += 1
+            # An exact answer is a bound at its best column, even if the node forbids that one.
+            least[column.block] = min(least[column.block], cost)
+            if allowed and cost < -self.tolerance / 2:
+                found.entries.append(entry)
+                found.reduced_costs.append(cost)
+                counts["columns"] += 1
 
 
 def _pieces(batch: Batch) -> Iterable[Batch]:

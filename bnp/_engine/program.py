@@ -15,7 +15,7 @@ from bnp._errors import PluginError
 from bnp._expression import Constraint
 from bnp._point import Point
 from bnp._problem import Problem
-from bnp._tolerances import FEASIBILITY, INTEGRALITY, ZERO
+from bnp._tolerances import FEASIBILITY, INTEGRALITY
 from bnp._variables import Subproblem, table
 from bnp.kernels import Bools, Floats, Ints
 
@@ -146,12 +146,6 @@ def linear_part(row: Row) -> tuple[Ints, Floats]:
 def sides(rows: Sequence[Row]) -> tuple[Floats, Floats]:
     """Return the lower and the upper sides of `rows`."""
     return np.array([row.lower for row in rows], float), np.array([r.upper for r in rows], float)
-
-
-def violations(activity: Floats, lower: Floats, upper: Floats) -> Floats:
-    """Return how far each activity lies outside its range, and 0 within the tolerance."""
-    excess = np.maximum(lower - activity, activity - upper)
-    return np.where(excess > FEASIBILITY + ZERO * 10 * np.abs(activity), excess, 0.0)
 
 
 def coefficients(rows: Sequence[ColumnRow], entries: Sequence[Entry]) -> Floats:

@@ -9,7 +9,8 @@ from bnp._deadline import Deadline
 from bnp._engine.program import NO_TERMS, Program
 from bnp._point import Point
 from bnp._variables import Variables
-from bnp.lp import LinearProgram, LPStatus
+from bnp.kernels import Floats
+from bnp.lp import LinearProgram, LPStatus, Precision
 
 
 class Relaxation:
@@ -21,14 +22,27 @@ class Relaxation:
         self._lp.add_columns(program.costs, program.lower, program.upper, empty)
         self._lp.add_rows(*program.sides, (matrix.starts, matrix.indices, matrix.values))
         self._bounds = np.array([program.lower, program.upper])
+        self.ray: Floats | None = None
+        """The proof that the last LP is infeasible, if it is."""
 
     def __call__(self, fixed: Mapping[Variables, ArrayLike]) -> Point | None:
         bounds = np.array([self._program.lower, self._program.upper])
         for variables, values in fixed.items():
             bounds[:, variables._numbers] = values
+        return self._solve(bounds)
+
+    def completed(self, values: Floats) -> Point | None:
+        """Return the best point that agrees with `values` in the integer variables."""
+        program = self._program
+        bounds = np.where(program.integer, np.rint(values), [program.lower, program.upper])
+        return self._solve(bounds, Precision.TIGHT)
+
+    def _solve(self, bounds: Floats, precision: Precision = Precision.STANDARD) -> Point | None:
         changed = np.flatnonzero((bounds != self._bounds).any(axis=0))
         self._lp.set_bounds(changed, bounds[0, changed], bounds[1, changed])
         self._bounds = bounds
-        if self._lp.solve(self._deadline) is not LPStatus.OPTIMAL:
+        status = self._lp.solve(self._deadline, precision=precision)
+        self.ray = self._lp.dual_ray if status is LPStatus.INFEASIBLE else None
+        if status is not LPStatus.OPTIMAL:
             return None
         return Point(self._lp.solution()[1].clip(*bounds), {})

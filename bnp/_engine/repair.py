@@ -43,5 +43,5 @@ def repaired_bound(
         found = pricing.price(
             duals, exact=True, go_on=lambda _: True, known=found.least, in_full=True
         )
-        bound = max(bound, lagrangian(duals, found.least, master.domain, False))
+        bound = max(bound, lagrangian(duals, found.least))
     return float(bound)

@@ -7,14 +7,16 @@ from itertools import pairwise
 import numpy as np
 import pyscipopt
 
+from bnp._engine import conditioning
 from bnp._engine.duals import Duals
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.pool import ColumnPool
-from bnp._engine.program import Entry, Program, Row, coefficients, linear_part
+from bnp._engine.program import Entry, Program, Row, coefficients, linear_part, sides
 from bnp._engine.scip import Scip, open_scip
 from bnp._engine.vectors import Vectors
+from bnp._errors import NumericalError
 from bnp._expression import Constraint
 from bnp._tolerances import ZERO
 
@@ -50,13 +52,15 @@ def solve_over(
     """Solve the problem over `entries` alone, and tell whether that is done.
 
     The node's decisions are left out: a listed column may stand in for one that they allow.
+    SCIP's word is taken only where the numbers are too close together to mislead it.
     """
     decisions = set(master.domain.rows)
     rows = [row for row in master.rows if row not in decisions]
     with open_scip(monitor.deadline, monitor.options.seed) as scip:
-        _add_master(scip, master.program, entries, rows)
+        span = _add_master(scip, master.program, entries, rows)
         scip.model.setParam("limits/totalnodes", _NODES_TO_FINISH)
-        return _search(scip, master.program, entries, incumbent, monitor, "listed columns")
+        finished = _search(scip, master.program, entries, incumbent, monitor, "listed columns")
+    return finished and span <= conditioning.SAFE_SPAN
 
 
 def _search(
@@ -75,21 +79,24 @@ def _search(
     model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0})
     if math.isfinite(monitor.value):
         model.setObjlimit(monitor.cutoff)
-    scip.optimize()
-    finished = model.getStatus() in ("optimal", "infeasible") and not monitor.deadline.expired
+    try:
+        scip.optimize()
+    except NumericalError:
+        return False
     for values in map(scip.values, model.getSols()[:5]):
         weights = values[split:].tolist()
         used = [(e, weight) for e, weight in zip(entries, weights, strict=False) if weight > ZERO]
-        if incumbent.offer(program.point(values[:split], used), name):
+        if incumbent.offer(program.point(values[:split], used), name, strict=True):
             break
-        finished = False
-    return finished
+    if monitor.deadline.expired or model.getStatus() not in ("optimal", "infeasible"):
+        return False
+    return model.getStatus() == "infeasible" or monitor.is_confirmed_by(model.getDualbound())
 
 
 def _add_master(
     scip: Scip, program: Program, entries: Sequence[Entry], rows: Sequence[Row]
-) -> None:
-    """Write the master variables, then `entries`, and `rows` into a SCIP model."""
+) -> float:
+    """Write the master variables, then `entries`, and `rows` into SCIP; return their span."""
     master = program.master
     scip.add_variables(program.costs[master], program.lower, program.upper, program.integer[master])
     whole = np.array([bool(e.subproblem and e.subproblem.integer_columns) for e in entries], bool)
@@ -120,3 +127,4 @@ def _add_master(
         (np.append(variables, first + i), np.append(weights, -1.0), 0.0, 0.0)
         for i, (variables, weights) in enumerate(terms[len(rows) :])
     )
+    return conditioning.span(Vectors(terms[: len(rows)]), *sides(rows), program.objective)

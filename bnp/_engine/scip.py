@@ -10,7 +10,7 @@ import numpy as np
 import pyscipopt
 
 from bnp._deadline import Deadline, Stopped, check
-from bnp._errors import InputError
+from bnp._errors import InputError, NumericalError
 from bnp._native import call, pointer, status
 from bnp._options import Options
 from bnp._tolerances import FEASIBILITY
@@ -120,6 +120,8 @@ class Scip:
             try:
                 self.is_running = True
                 self.model.optimizeNogil()
+            except Exception as error:  # PySCIPOpt has no class of its own for SCIP's failures.
+                self.failure = self.failure or NumericalError(f"SCIP has failed: {error}")
             finally:
                 self.is_running = False
         if self.failure is not None and not isinstance(self.failure, Stopped):

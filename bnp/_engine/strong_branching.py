@@ -2,14 +2,17 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from bnp._decisions import Candidate
 from bnp._engine.domain import Domain
+from bnp._engine.duals import Duals
 from bnp._engine.generation import Generation, Run
 from bnp._engine.master import Basis, Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.objective import slack
+from bnp._errors import NumericalError
 from bnp.lp import LPStatus
 
 _LP_CANDIDATES = 20
@@ -93,18 +96,26 @@ class StrongBranching:
                 trial.estimates[child] = trial.bounds[child] = math.inf
                 continue
             master.enter(domain, basis)
-            if rounds:
-                run = Run(exact=False, rounds=rounds, centre=basis.duals)
-                self._generation.run(run)
-                trial.estimates[child] = max(master.value, run.bound)
-                trial.bounds[child] = run.bound
-                continue
-            status = master.solve(cutoff=self._monitor.value)
-            trial.estimates[child] = math.inf if status is LPStatus.INFEASIBLE else master.value
-            if status is LPStatus.INFEASIBLE or (
-                status is LPStatus.OPTIMAL and not master.program.subproblems
-            ):
-                trial.bounds[child] = trial.estimates[child]
+            with suppress(NumericalError):  # Then the child's own solve will have to tell.
+                outcome = self._with_pricing(rounds, basis) if rounds else self._by_lp()
+                trial.estimates[child], trial.bounds[child] = outcome
+
+    def _with_pricing(self, rounds: int, basis: Basis) -> tuple[float, float]:
+        """Return an estimate of the master's node, and a bound on it."""
+        run = Run(exact=False, rounds=rounds, centre=basis.duals)
+        self._generation.run(run)
+        return max(self._master.value, run.bound), run.bound
+
+    def _by_lp(self) -> tuple[float, float]:
+        """The same from the LP alone, which gives a bound only where no column is missing."""
+        master = self._master
+        status = master.solve(cutoff=self._monitor.value)
+        if status is LPStatus.INFEASIBLE:
+            return math.inf, math.inf
+        if master.program.subproblems or status is LPStatus.UNBOUNDED:
+            return master.value, -math.inf
+        duals = Duals(master, master.duals)
+        return master.value, duals.value - duals.rounding
 
     def _learn(self, trial: Trial, value: float) -> None:
         if trial.candidate.key is None:
@@ -117,7 +128,7 @@ class StrongBranching:
 
     def _score(self, trial: Trial, value: float) -> float:
         """Return the geometric mean of the gains, each capped by what closes the child."""
-        least, most = slack(value), min(self._monitor.value - value, 1e9 * slack(value))
+        least, most = slack(value), min(self._monitor.value - value, 1e3 + abs(value))
         gains = [max(least, min(estimate - value, most)) for estimate in trial.estimates]
         return float(math.prod(gains) ** (1 / len(gains))) if gains else math.inf
 

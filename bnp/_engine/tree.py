@@ -5,6 +5,7 @@ columns. It runs the tree and propagates; the master LP is its relaxation.
 """
 
 import math
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,12 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Relax
 
 from bnp._deadline import Stopped
+from bnp._engine.conditioning import SEVERE_SPAN, row_spans
 from bnp._engine.domain import Domain
 from bnp._engine.monitor import GapReached
 from bnp._engine.node import NodeSolver, OpenNode
 from bnp._engine.scip import INFINITY, Scip, guarded, open_scip
+from bnp._options import Options
 from bnp._point import Point
 from bnp._result import Status
 
@@ -64,6 +67,7 @@ class _Search:
         parent = self.nodes.pop(model.getCurrentNode().getNumber())
         children = self.solver.branch()
         lower, upper = self._local_bounds()
+        whole = program.integer[program.master]
         for child in children:
             own = Domain(program, lower, upper).child(child.decisions[len(parent.decisions) :])
             if own.is_empty:
@@ -71,9 +75,9 @@ class _Search:
             estimate = min(max(child.estimate, child.bound, -INFINITY), INFINITY / 10)
             node = model.createChild(-estimate, estimate)
             self.nodes[node.getNumber()] = child
-            for position in np.flatnonzero(own.lower > lower):
+            for position in np.flatnonzero(whole & (own.lower > lower)):
                 model.chgVarLbNode(node, self.transformed[position], own.lower[position])
-            for position in np.flatnonzero(own.upper < upper):
+            for position in np.flatnonzero(whole & (own.upper < upper)):
                 model.chgVarUbNode(node, self.transformed[position], own.upper[position])
             model.updateNodeLowerbound(node, max(child.bound, -INFINITY))
         return bool(model.getNChildren())
@@ -91,9 +95,11 @@ class _Search:
         variables = self.transformed[:-1]
         lower = np.array([variable.getLbLocal() for variable in variables], float)
         upper = np.array([variable.getUbLocal() for variable in variables], float)
-        return np.where(lower > -INFINITY, lower, -math.inf), np.where(
-            upper < INFINITY, upper, math.inf
-        )
+        # SCIP's bounds on continuous variables hold only within its tolerance.
+        program = self.solver.program
+        whole = program.integer[program.master]
+        lower = np.where(whole & (lower > -INFINITY), lower, program.lower)
+        return lower, np.where(whole & (upper < INFINITY), upper, program.upper)
 
 
 class _Relaxation(Relax):
@@ -132,8 +138,11 @@ class _Columns(pyscipopt.Conshdlr):
             self.model.addVarLocksType(variable, kind, up + down, up + down)
 
 
-def branch_and_price(solver: NodeSolver) -> Status:
-    """Search the tree. Return why the search stopped, in case that it did not finish."""
+def branch_and_price(solver: NodeSolver, options: Options) -> Status:
+    """Search the tree. Return why the search stopped, in case that it did not finish.
+
+    SCIP takes its parameters and raw plugins from `options`.
+    """
     program, monitor = solver.program, solver.monitor
     with open_scip(monitor.deadline, monitor.options.seed) as scip:
         master, model = program.master, scip.model
@@ -143,9 +152,11 @@ def branch_and_price(solver: NodeSolver) -> Status:
         scip.add_variables(
             np.ones(1), np.array([-math.inf]), np.array([math.inf]), np.zeros(1, bool)
         )
+        # SCIP's propagation is not checked, so it gets only rows on which it cannot slip.
+        safe = row_spans(program.matrix, *program.sides) <= SEVERE_SPAN
         scip.add_rows(
             (positions, row._values, row.lower, row.upper)
-            for row in program.rows
+            for row in compress(program.rows, safe)
             if ((positions := program.position[row._indices]) >= 0).all()
         )
         search = _Search(scip, solver)
@@ -156,7 +167,7 @@ def branch_and_price(solver: NodeSolver) -> Status:
         model.includeConshdlr(
             _Columns(search), "columns", "priced columns", enfopriority=10**8, needscons=False
         )
-        scip.configure(monitor.options)
+        scip.configure(options)
         solver.incumbent.on_solution = search.publish
         scip.optimize()
         if scip.failure is None and model.getStatus() in ("optimal", "infeasible"):

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bnp._tolerances import ZERO
+from bnp._tolerances import RELATIVE_FEASIBILITY, ROUNDING, ZERO
 from bnp.kernels import Bools, Floats, Ints, kernel
 
 Compressed = tuple[Ints, Ints, Floats]
@@ -51,6 +51,18 @@ class Vectors:
     def add_to(self, dense: Floats, weights: Floats) -> None:
         """Add the weighted sum of the vectors to `dense`."""
         _add_to(self._arrays, dense, weights)
+
+    def absolute_dot(self, dense: Floats, wanted: Bools) -> Floats:
+        """Return the sum of the sizes of the terms in `dot`, for the `wanted` vectors."""
+        return _absolute_dot(self._arrays, dense, wanted)
+
+    def add_absolute_to(self, dense: Floats, weights: Floats) -> None:
+        """Add the sizes of the terms in `add_to` to `dense`."""
+        _add_absolute_to(self._arrays, dense, weights)
+
+    def violations(self, point: Floats, lower: Floats, upper: Floats, tolerance: float) -> Floats:
+        """Return by how much `point` violates each of these rows, and 0 within the tolerance."""
+        return _violations(self._arrays, point, lower, upper, tolerance)
 
     def within(self, caps: Floats) -> Bools:
         """Tell for each vector whether none of its entries exceeds its cap."""
@@ -101,6 +113,47 @@ def _add_to(vectors: Compressed, dense: Floats, weights: Floats) -> None:
 
 
 @kernel
+def _absolute_dot(vectors: Compressed, dense: Floats, wanted: Bools) -> Floats:
+    starts, indices, values = vectors
+    sums = np.zeros(len(wanted))
+    for vector in range(len(wanted)):
+        if wanted[vector]:
+            for entry in range(starts[vector], starts[vector + 1]):
+                sums[vector] += abs(values[entry] * dense[indices[entry]])
+    return sums
+
+
+@kernel
+def _add_absolute_to(vectors: Compressed, dense: Floats, weights: Floats) -> None:
+    starts, indices, values = vectors
+    for vector in range(len(weights)):
+        if weights[vector] != 0:
+            for entry in range(starts[vector], starts[vector + 1]):
+                dense[indices[entry]] += abs(weights[vector] * values[entry])
+
+
+@kernel
+def _violations(
+    rows: Compressed, point: Floats, lower: Floats, upper: Floats, tolerance: float
+) -> Floats:
+    """The tolerance shrinks with a row of small coefficients, and grows with its rounding error."""
+    starts, indices, values = rows
+    violations = np.zeros(len(starts) - 1)
+    for row in range(len(violations)):
+        activity = terms = largest = 0.0
+        for entry in range(starts[row], starts[row + 1]):
+            term = values[entry] * point[indices[entry]]
+            activity += term
+            terms += abs(term)
+            largest = max(largest, abs(values[entry]))
+        excess = max(lower[row] - activity, activity - upper[row])
+        scale = largest if 0 < largest < 1 else 1.0
+        if excess > tolerance * scale + RELATIVE_FEASIBILITY * terms:
+            violations[row] = excess
+    return violations
+
+
+@kernel
 def _within(vectors: Compressed, caps: Floats) -> Bools:
     starts, indices, values = vectors
     within = np.empty(len(starts) - 1, np.bool_)
@@ -119,6 +172,7 @@ def _products(few: Compressed, many: Compressed, first: Ints) -> Compressed:
     """Multiply by chaining the entries of `few` by variable, then scanning `many` twice.
 
     The first scan counts and the second writes. Time is linear in the sizes and the matches.
+    A product whose terms cancel to within rounding is 0.
     """
     starts, indices, values = few
     many_starts, many_indices, many_values = many
@@ -132,6 +186,7 @@ def _products(few: Compressed, many: Compressed, first: Ints) -> Compressed:
     ends = np.zeros(count + 2, np.int64)
     partners, products = np.empty(0, np.int64), np.empty(0)
     sums, touched, seen = np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64)
+    sizes = np.empty(count)
     for writing in range(2):
         for other in range(len(many_starts) - 1):
             found = 0
@@ -141,12 +196,15 @@ def _products(few: Compressed, many: Compressed, first: Ints) -> Compressed:
                     vector = owner[match]
                     if not seen[vector]:
                         seen[vector], sums[vector], touched[found] = 1, 0.0, vector
+                        sizes[vector] = 0.0
                         found += 1
-                    sums[vector] += values[match] * many_values[entry]
+                    term = values[match] * many_values[entry]
+                    sums[vector] += term
+                    sizes[vector] += abs(term)
                     match = following[match]
             for vector in touched[:found]:
                 seen[vector] = 0
-                if abs(sums[vector]) > ZERO:
+                if abs(sums[vector]) > ROUNDING / 2 * sizes[vector]:
                     if writing:
                         partners[ends[vector + 1]], products[ends[vector + 1]] = other, sums[vector]
                     ends[vector + 2 - writing] += 1

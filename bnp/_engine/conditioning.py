@@ -1,0 +1,36 @@
+"""How far apart a problem's numbers are, which tells whether SCIP's tolerances can mislead it.
+
+SCIP accepts a violation of 1e-7, relative to a row's side. Where a row's numbers span seven powers
+of ten, that is a whole term, and rows that share a variable multiply their spans.
+"""
+
+import numpy as np
+
+from bnp._engine.objective import Objective
+from bnp._engine.vectors import Vectors
+from bnp.kernels import Floats
+
+SAFE_SPAN = 1e3
+"""Up to this, even the product of two rows' spans stays below what SCIP can resolve."""
+
+SEVERE_SPAN = 1e6
+"""Beyond this, SCIP's tolerance is over a tenth of a row's smallest term."""
+
+_COST_ALLOWANCE = 100  # SCIP compares objective values to 1e-9, and rows only to 1e-7.
+
+
+def row_spans(rows: Vectors, lower: Floats, upper: Floats) -> Floats:
+    """Return for each row its largest number, or 1 if that is more, over its least coefficient."""
+    sizes = np.abs(rows.values[: rows.starts[-1]])
+    filled = np.flatnonzero(np.diff(rows.starts))
+    sides = np.abs([lower[filled], upper[filled]])
+    largest = np.where(np.isfinite(sides), sides, 1.0).max(axis=0, initial=1.0)
+    largest = np.maximum(largest, np.maximum.reduceat(sizes, rows.starts[filled]))
+    spans = np.ones(len(rows))
+    spans[filled] = largest / np.minimum.reduceat(sizes, rows.starts[filled])
+    return spans
+
+
+def span(rows: Vectors, lower: Floats, upper: Floats, objective: Objective) -> float:
+    """Return the worst span of the rows and the objective."""
+    return float(row_spans(rows, lower, upper).max(initial=objective.span / _COST_ALLOWANCE))
