@@ -80,7 +80,7 @@ def _search(
     if math.isfinite(monitor.value):
         model.setObjlimit(monitor.cutoff)
     try:
-        scip.optimize()
+        scip.optimize_or_abandon()
     except NumericalError:
         return False
     for values in map(scip.values, model.getSols()[:5]):

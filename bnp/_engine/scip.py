@@ -2,7 +2,9 @@
 
 import ctypes
 import functools
+import threading
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
@@ -19,6 +21,9 @@ from bnp.kernels import Bools, Floats, Ints
 _Callback = TypeVar("_Callback", bound=Callable[..., Any])
 
 INFINITY = 1e20
+
+_POLL_SECONDS = 0.05
+_GRACE_SECONDS = 0.5  # SCIP mostly ends within milliseconds of an interrupt, with its solutions.
 
 # initial, separate, enforce, check, propagate, local, modifiable, dynamic, removable, sticking
 _MODEL_ROW = (1, 1, 1, 1, 1, 0, 0, 0, 0, 0)
@@ -128,6 +133,29 @@ class Scip:
             failure, self.failure = self.failure, None
             raise failure
 
+    def optimize_or_abandon(self) -> None:
+        """Like `optimize`, but leave SCIP behind on its thread if it does not heed the deadline.
+
+        Only for a model without Python plugins, which would go on to run after the solve.
+        """
+        outcome: Future[None] = Future()
+
+        def run() -> None:
+            try:
+                self.optimize()
+                outcome.set_result(None)
+            except BaseException as error:
+                outcome.set_exception(error)
+
+        self.is_running = True
+        threading.Thread(target=run, name="bnp-scip", daemon=True).start()
+        while not self.deadline.expired and not wait([outcome], _POLL_SECONDS).done:
+            pass
+        if not wait([outcome], _GRACE_SECONDS).done:
+            raise Stopped
+        self.is_running = False
+        outcome.result()
+
     def _interrupt(self) -> None:
         if self.model.getStage() in (pyscipopt.SCIP_STAGE.PRESOLVING, pyscipopt.SCIP_STAGE.SOLVING):
             status("SCIPinterruptSolve", self._scip)
@@ -143,10 +171,14 @@ def open_scip(deadline: Deadline, seed: int = 0) -> Iterator[Scip]:
     model.setParam("misc/catchctrlc", False)
     model.setParam("randomization/randomseedshift", seed % 2**31)
     model.setParam("numerics/feastol", FEASIBILITY / 10)
+    # This steps through all values that a row can take, and heeds no limit while it does.
+    model.setParam("constraints/linear/rangedrowpropagation", False)
+    scip = Scip(model, deadline)
     try:
-        yield Scip(model, deadline)
+        yield scip
     finally:
-        model.free()
+        if not scip.is_running:
+            model.free()
 
 
 def guarded(result: Any = None) -> Callable[[_Callback], _Callback]:
