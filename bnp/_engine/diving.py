@@ -16,6 +16,7 @@ from bnp._engine.master import Basis, Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.packing import Packing
 from bnp._engine.plugins import Plugins
+from bnp._engine.progress import progressing
 from bnp._point import Point
 from bnp._tolerances import INTEGRALITY
 
@@ -24,6 +25,7 @@ _SHORTEST_JUMP = 2
 _KEPT_AT_THE_TOP = 2
 _ROUNDS_PER_STEP = 30
 _CUT_ROUNDS = 2
+_DEPTH_PER_VARIABLE = 10  # Among unbounded integers a dive might never reach the ground.
 
 
 class _Step(NamedTuple):
@@ -151,4 +153,10 @@ class Diving:
         candidate = candidates[position]
         if (candidate.key, step.depth) in step.tabu:
             child = (child + 1) % len(candidate.children)
+        in_force = step.domain.decisions
+        if (
+            not progressing([candidate], in_force)
+            or step.depth > _DEPTH_PER_VARIABLE * program.size
+        ):
+            return None
         return (candidate.key, step.depth), step.domain.child(candidate.children[child])

@@ -98,7 +98,8 @@ class Generation:
         self.pool = pool
         self._master, self._pricing, self._monitor = master, pricing, monitor
         self._lagrangian = LagrangianBound(master)
-        self._prices_finely = not self._lagrangian.limits_columns
+        # The ordinary tolerance weakens a bound, unless few columns pay it and a step rounds it.
+        self._prices_finely = not (self._lagrangian.limits_columns and monitor.objective.step)
         self._lp_is_infeasible = False
         self._smoothing_weight = 0.5
         self._guess = master.program.problem._duals * master.program.objective.factor

@@ -151,7 +151,7 @@ class Monitor:
     def _no_solution(self) -> str:
         if self.options.cutoff is not None:
             return f"no solution is better than the cutoff {self.options.cutoff:.12g}"
-        return "no point that satisfies the rows is integral and passes the lazy plugins"
+        return "the search has found no integral point that satisfies all constraints"
 
     def _for_user(self) -> tuple[float | None, float | None]:
         value = self.value if self.solution else math.inf

@@ -15,8 +15,8 @@ _LEAST_COST = 1e-2  # In inner units. One tiny cost should not make all the othe
 
 # A computed cost, such as 10.3 - 10.1, is off by some dozen units in the last place.
 _COST_ERROR = 1e-14
-_MOST_DECIMAL_MULTIPLES = 2.0**40  # Beyond this, any number is a multiple within `_COST_ERROR`.
-_MOST_EXACT_MULTIPLES = 2.0**50  # Beyond this, nearly any double is a multiple of its last digit.
+_MOST_MULTIPLES = 2.0**40  # Far beyond this, any number is a multiple within `_COST_ERROR`.
+_LARGEST_WHOLE = 2.0**53  # Beyond this, every double is a whole number.
 
 
 @dataclass(frozen=True)
@@ -122,17 +122,16 @@ def _typical_difference(sizes: Floats) -> float:
 def _common_step(sizes: Floats) -> float:
     """Return the greatest common divisor of costs with few decimal or binary digits, or 0."""
     largest, few = sizes.max(), sizes[:100]
+    if largest <= _LARGEST_WHOLE and _are_multiples(few, 1, 0) and _are_multiples(sizes, 1, 0):
+        return _divisor(sizes, 1.0)
     exponent = math.floor(math.log10(sizes.min()) + _COST_ERROR)
-    while largest / 10.0**exponent <= _MOST_DECIMAL_MULTIPLES:
+    while largest / 10.0**exponent <= _MOST_MULTIPLES:
         unit, exponent = 10.0**exponent, exponent - 1
         if _are_multiples(few, unit, _COST_ERROR) and _are_multiples(sizes, unit, _COST_ERROR):
             return _divisor(sizes, unit)
-    unit = 2.0 ** math.ceil(math.log2(largest / _MOST_EXACT_MULTIPLES))
-    if _are_multiples(few, unit, 0) and _are_multiples(sizes, unit, 0):
-        step = _divisor(sizes, unit)
-        # By chance, a few real costs all end in some zero bits. Whole numbers are no chance.
-        return step if step % 1 == 0 or largest / step <= _MOST_DECIMAL_MULTIPLES else 0.0
-    return 0.0
+    unit = 2.0 ** math.ceil(math.log2(largest / _MOST_MULTIPLES))
+    is_binary = _are_multiples(few, unit, 0) and _are_multiples(sizes, unit, 0)
+    return _divisor(sizes, unit) if is_binary else 0.0
 
 
 def _are_multiples(sizes: Floats, unit: float, error: float) -> bool:

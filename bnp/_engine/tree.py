@@ -185,6 +185,7 @@ _PARAMETERS = {
     "presolving/maxrestarts": 0,
     "estimation/restarts/restartpolicy": "n",
     "propagating/pseudoobj/freq": -1,
+    "propagating/maxroundsroot": 0,  # If the root is infeasible, its LP is to tell why.
     "nodeselection/bfs/stdpriority": 1_000_000,
 }
 
