@@ -2,7 +2,9 @@
 
 import ctypes
 import functools
-from collections.abc import Callable
+import os
+import sys
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -15,20 +17,63 @@ OKAY = 1
 LP_ERROR = -6
 
 
+# Where the library lies, from the folder that holds the package ``pyscipopt``: Linux and Windows
+# wheels, and macOS wheels.
+WHEEL_LIBRARIES = "pyscipopt.libs/libscip*", "pyscipopt/.dylibs/libscip*"
+# The same from the prefix of a conda environment.
+_CONDA_LIBRARIES = "lib/libscip.so*", "lib/libscip*.dylib", "Library/bin/libscip.dll"
+
+
 @functools.cache
 def _library() -> ctypes.CDLL:
-    extension = Path(pyscipopt.scip.__file__)
-    # Linux and macOS find SCIP's symbols through the extension; Windows needs the library itself.
-    for path in (extension, *extension.parent.parent.glob("pyscipopt.libs/libscip*")):
-        library = ctypes.CDLL(str(path))
-        if hasattr(library, "SCIPlpiCreate"):
+    return find_library(Path(pyscipopt.scip.__file__), Path(sys.prefix), Path(sys.base_prefix))
+
+
+def find_library(extension: Path, *prefixes: Path) -> ctypes.CDLL:
+    """Return the SCIP library behind PySCIPOpt's `extension` module.
+
+    Only a library that is loaded already will do: another copy cannot take PySCIPOpt's pointers.
+    """
+    for path in _places(extension, prefixes):
+        if (library := _if_loaded(path)) is not None and hasattr(library, "SCIPlpiCreate"):
             return library
-    raise SolverError("the SCIP library behind PySCIPOpt does not export its LP interface")
+    raise SolverError(
+        f"found no SCIP library behind {extension} that exports its LP interface; "
+        "install PySCIPOpt from its wheel, or build it against a shared SCIP"
+    )
+
+
+def _places(extension: Path, prefixes: tuple[Path, ...]) -> Iterator[Path]:
+    yield extension  # Linux and macOS look through it into the libraries that it is linked to.
+    for pattern in WHEEL_LIBRARIES:
+        yield from extension.parent.parent.glob(pattern)
+    for prefix in prefixes:
+        for pattern in _CONDA_LIBRARIES:
+            yield from prefix.glob(pattern)
+    yield Path("libscip.dll")  # Windows knows a loaded library by its bare name, wherever it lies.
+
+
+def _if_loaded(path: Path) -> ctypes.CDLL | None:
+    if sys.platform == "win32":
+        handle_of = ctypes.WinDLL("kernel32").GetModuleHandleW
+        handle_of.argtypes, handle_of.restype = [ctypes.c_wchar_p], ctypes.c_void_p
+        handle = handle_of(str(path))
+        return ctypes.CDLL(str(path), handle=handle) if handle else None
+    try:
+        return ctypes.CDLL(str(path), os.RTLD_NOLOAD | os.RTLD_LOCAL)
+    except OSError:
+        return None
 
 
 @functools.cache
 def _function(name: str) -> Callable[..., int]:
-    return _library()[name]
+    try:
+        return _library()[name]
+    except AttributeError:
+        raise SolverError(
+            f"the SCIP library behind PySCIPOpt {pyscipopt.__version__} does not export {name}; "
+            "install PySCIPOpt from its wheel"
+        ) from None
 
 
 def status(name: str, *arguments: Any) -> int:
