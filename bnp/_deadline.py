@@ -1,6 +1,5 @@
 """When a solve must stop: at its time limit, on Ctrl-C, or when another thread says so."""
 
-import _thread
 import math
 import signal
 import socket
@@ -13,6 +12,7 @@ from types import FrameType
 import numpy as np
 from numba.core.compiler_lock import global_compiler_lock
 
+from bnp import _ctrl_c
 from bnp._result import Status
 from bnp.kernels import Flag
 
@@ -122,12 +122,10 @@ class Deadline:
 
     def _take_signal(self, writer: socket.socket) -> bool:
         """Borrow Ctrl-C, unless the application has a handler of its own."""
-        if threading.current_thread() is not threading.main_thread():
+        if not _ctrl_c.is_free():
             return False
-        if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
-            return False
-        signal.signal(signal.SIGINT, self._on_signal)
-        self._exit.callback(signal.signal, signal.SIGINT, signal.default_int_handler)
+        _ctrl_c.set_handler(self._on_signal)
+        self._exit.callback(_ctrl_c.set_handler, signal.default_int_handler)
         # Python runs no handler while a kernel does, but it writes to this socket at once.
         writer.setblocking(False)
         previous = signal.set_wakeup_fd(writer.fileno(), warn_on_full_buffer=False)
@@ -162,15 +160,7 @@ class Deadline:
                     for interrupt in self._callbacks:
                         interrupt()
                 if owns_signal and self._overdue():
-                    _signal_main_thread()
-
-
-def _signal_main_thread() -> None:
-    ident = threading.main_thread().ident
-    if ident is not None and hasattr(signal, "pthread_kill"):
-        signal.pthread_kill(ident, signal.SIGINT)  # This also ends a sleep.
-    else:
-        _thread.interrupt_main()
+                    _ctrl_c.run_handler()
 
 
 def check(deadline: Deadline) -> None:

@@ -11,7 +11,8 @@ from typing import Annotated, Any, NoReturn
 import typer
 
 import bnp
-from bnp import catalog
+from bnp import _ctrl_c, catalog
+from bnp._cli import abort
 from bnp._cli.commands import generate_command, solve_command
 from bnp._cli.display import say
 from bnp.io import naming, read_json
@@ -21,7 +22,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     """Run the command line and exit: 0 done, 1 failure, 2 bad input, 130 interrupted."""
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
-        _application(arguments)(arguments, prog_name="bnp")
+        with _ctrl_c.on_second_press(abort.command(arguments)):
+            _application(arguments)(arguments, prog_name="bnp")
     except bnp.InputError as error:
         _fail(f"error: {error}", 2)
     except bnp.VerificationError as error:
