@@ -4,11 +4,12 @@ import numpy as np
 
 from bnp import Bound, Column, Pair, Priced, Pricer, Request
 from bnp.graph import Adjacency
-from bnp.kernels import Bools, Flag, Floats, is_set, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.pricers._pairs import Merged
 
 _STARTS = 30
 _UNLIMITED = 2**62
+_EPSILON = float(np.finfo(float).eps)
 
 
 def independent_set_pricers(graph: Adjacency, *, nodes: int = _UNLIMITED) -> list[Pricer]:
@@ -30,22 +31,21 @@ class _IndependentSets:
 
     def __call__(self, request: Request) -> Priced:
         merged = Merged(request)
-        adjacent = np.zeros((len(merged.least),) * 2, bool)
-        for first, second in (merged.group[self._arcs].T, merged.apart.T):
-            adjacent[first, second] = adjacent[second, first] = True
         required, gains = merged.least > 0, -merged.add_up(request.costs)
-        blocked = adjacent.diagonal() | adjacent[required].any(axis=0)
+        conflicts = (self._arcs, merged.group), (merged.apart, np.arange(len(gains)))
+        blocked = np.zeros(len(gains), bool)
+        for pairs, group in conflicts:
+            _block(pairs, group, required, blocked)
         if merged.is_infeasible or (blocked & required).any():
             return Priced(bound=np.inf)
         free = np.flatnonzero((merged.most > merged.least) & ~blocked & (gains >= 0))
         free = free[np.argsort(-gains[free], kind="stable")]
-        own, needed = adjacent[np.ix_(free, free)], -gains[required].sum() - request.threshold
-        found, finished = np.zeros((1 if self._nodes else _STARTS, len(free)), bool), False
-        if self._nodes:
-            finished = _branch_and_bound(
-                own, gains[free], needed, found[0], self._nodes, request.deadline.flag
-            )
-        _local_search(own, gains[free], found, request.seed)
+        position, adjacent = np.full(len(gains), -1), np.zeros((len(free), len(free)), bool)
+        position[free] = np.arange(len(free))
+        for pairs, group in conflicts:
+            _join(pairs, position[group], adjacent)
+        needed = -gains[required].sum() - request.threshold
+        found, finished = self._search(adjacent, gains[free], needed, request)
         columns = set()
         for row in found[found @ gains[free] > needed]:
             chosen = required.copy()
@@ -53,10 +53,44 @@ class _IndependentSets:
             columns.add(Column.from_dense(chosen[merged.group]))
         return Priced(sorted(columns, key=lambda column: column.indices.tolist()), exact=finished)
 
+    def _search(
+        self, adjacent: Bools, gains: Floats, needed: float, request: Request
+    ) -> tuple[Bools, bool]:
+        """Return sets, one to a row, and whether none that is better gains more than `needed`."""
+        found, finished = np.zeros((1 if self._nodes else _STARTS, len(gains)), bool), False
+        stop = request.deadline.flag
+        if self._nodes:
+            finished = _branch_and_bound(adjacent, gains, needed, found[0], self._nodes, stop)
+        before = found.copy()
+        _local_search(adjacent, gains / (gains.max(initial=0) or 1), found, request.seed, stop)
+        worse = found @ gains < before @ gains  # The local search is blind to tiny differences.
+        return np.where(worse[:, None], before, found), finished
+
 
 @kernel
-def _local_search(adjacent: Bools, gains: Floats, sets: Bools, seed: int) -> None:
-    """Improve each set by tabu search: put in a vertex, and take out its neighbours."""
+def _block(pairs: Ints, group: Ints, required: Bools, blocked: Bools) -> None:
+    """Mark the groups that are in conflict with themselves, or with a required one."""
+    for pair in range(len(pairs)):
+        first, second = group[pairs[pair, 0]], group[pairs[pair, 1]]
+        blocked[first] |= first == second or required[second]
+        blocked[second] |= required[first]
+
+
+@kernel
+def _join(pairs: Ints, position: Ints, adjacent: Bools) -> None:
+    """Enter the pairs whose ends both have a position."""
+    for pair in range(len(pairs)):
+        first, second = position[pairs[pair, 0]], position[pairs[pair, 1]]
+        if first >= 0 and second >= 0:
+            adjacent[first, second] = adjacent[second, first] = True
+
+
+@kernel
+def _local_search(adjacent: Bools, gains: Floats, sets: Bools, seed: int, stop: Flag) -> None:
+    """Improve each set by tabu search: put in a vertex, and take out its neighbours.
+
+    The greatest gain is 1, so that the margins against cycling among ties fit every scale.
+    """
     np.random.seed(seed)
     size = len(gains)
     for best in sets:
@@ -69,6 +103,8 @@ def _local_search(adjacent: Bools, gains: Floats, sets: Bools, seed: int) -> Non
                 rivals[other] += adjacent[vertex, other]
         record = total - 1e-9
         for step in range(3 * size):
+            if is_set(stop):
+                return
             vertex, change = -1, -np.inf
             for other in range(size):
                 own = gains[other] - against[other] + 1e-10 * (rivals[other] == 0)
@@ -122,7 +158,8 @@ def _branch_and_bound(
             if nodes < 0 or is_set(stop):
                 return False
             if totals[depth] > needed:
-                needed, best[:] = totals[depth] + 1e-12, False
+                # A set that is better by the rounding error of this sum is a tie.
+                needed, best[:] = totals[depth] * (1 + _EPSILON * depth), False
                 for level in range(depth):
                     best[candidates[level, counts[level]]] = True
             budget, uncovered, done = needed - totals[depth], counts[depth], 0
@@ -133,6 +170,8 @@ def _branch_and_bound(
                 for position in range(uncovered):
                     seed = rest[position] if left[rest[position]] < left[seed] else seed
                 weight = left[seed]
+                if is_set(stop):
+                    return False
                 if weight > budget:
                     break
                 budget, member, pool = budget - weight, seed, uncovered
@@ -146,7 +185,7 @@ def _branch_and_bound(
                     member, pool = common[0] if kept else -1, kept
                 kept = 0
                 for position in range(uncovered):
-                    if left[rest[position]] > 1e-13:
+                    if left[rest[position]] > 2 * _EPSILON * gains[rest[position]]:
                         rest[kept], kept = rest[position], kept + 1
                     else:
                         own[done], done = rest[position], done + 1

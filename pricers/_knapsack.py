@@ -11,7 +11,11 @@ from bnp.pricers._pairs import Merged
 
 _TABLE_CELLS = 20_000_000
 _COARSE_CELLS = 2_000_000
-_TOLERANCE = 1e-9
+_EPSILON = float(np.finfo(float).eps)
+_SIZE_ROUNDING = 1e-12  # Of the capacity: what a sum of ten thousand real sizes can be off by.
+_CELL_ROUNDING = (
+    1e-9  # A room that is rounded to just below a cell of the table still counts as it.
+)
 
 
 class Knapsack:
@@ -39,7 +43,7 @@ class Knapsack:
             if not (np.isfinite(values) & (values >= 0)).all():
                 raise ModelError("the sizes and capacity of a knapsack must be finite, from 0 up")
         if (self._sizes % 1).any():  # Sums of such sizes are rounded.
-            self._capacities *= 1 + _TOLERANCE
+            self._capacities *= 1 + _SIZE_ROUNDING
         self.size, self._columns = self._sizes.shape[1], columns
 
     def __call__(self, request: Request) -> Priced:
@@ -56,10 +60,10 @@ class Knapsack:
             if gains @ counts <= needed:
                 break
             columns.append(Column.from_dense((merged.least + counts)[merged.group]))
-            if not counts.any():
+            if not counts.any() or request.deadline.expired:
                 break
             spare = np.where(counts > 0, 0, spare)
-        return Priced(columns, exact=True)
+        return Priced(columns, exact=not request.deadline.expired)
 
 
 def pack(
@@ -74,7 +78,7 @@ def pack(
     """Return how many of each item gain the most, if that is more than `needed`."""
     counts = np.zeros(len(gains))
     items = np.flatnonzero((gains > 0) & (copies > 0) & (sizes <= capacity))
-    if not len(items):
+    if not len(items) or stop[0]:
         return counts
     with np.errstate(divide="ignore", invalid="ignore"):
         fitting = np.fmin(copies[items], np.floor(capacity / sizes[items]))
@@ -102,7 +106,7 @@ def pack(
         pairs = position[np.asarray(apart)]
         first, second = pairs[(pairs >= 0).all(axis=1)].T
         conflicts[first, second] = conflicts[second, first] = True
-    table = np.empty((len(items) + 1, int(capacity / unit + _TOLERANCE) + 1))
+    table = np.empty((len(items) + 1, int(capacity / unit + _CELL_ROUNDING) + 1))
     _fill(table, gains[items] * amounts, (weights / unit).astype(np.int64))
     taken = _search(
         table, unit, gains[items] * amounts, weights, float(capacity), conflicts, needed, stop
@@ -151,7 +155,8 @@ def _search(
         if steps % 65536 == 0 and is_set(stop):
             break
         if item == count:
-            needed = totals[item] + 1e-12 * (1 + totals[item])
+            # A bound that is higher by the rounding error of this sum is a tie.
+            needed = totals[item] * (1 + _EPSILON * taken.sum())
             for other in range(count):
                 best[other] = taken[other]
             item -= 1
@@ -164,9 +169,9 @@ def _search(
             tries[item], item = 0, item - 1
             continue
         room, total = rooms[item], totals[item]
-        without, within = total + table[item + 1, int(room / unit + _TOLERANCE)], -np.inf
+        without, within = total + table[item + 1, int(room / unit + _CELL_ROUNDING)], -np.inf
         if sizes[item] <= room and not blocked[item]:
-            left = int((room - sizes[item]) / unit + _TOLERANCE)
+            left = int((room - sizes[item]) / unit + _CELL_ROUNDING)
             within = total + gains[item] + table[item + 1, left]
         take = (within >= without) == (tries[item] == 0)
         tries[item] += 1

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp import Batch, Bound, Column, ModelError, Priced
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 
 _MOST_CELLS = 20_000_000
 
@@ -45,7 +45,7 @@ class Knapsacks:
     def price_all(self, batch: Batch) -> Priced:
         """Return the best column of each block."""
         columns, costs, _ = self._solve(batch)
-        blocks = np.flatnonzero(costs < batch.thresholds).tolist()
+        blocks = np.flatnonzero(np.isfinite(costs) & (costs < batch.thresholds)).tolist()
         return Priced([Column.from_dense(columns[b], block=b) for b in blocks], bound=costs)
 
     def useless(self, batch: Batch) -> Bools:
@@ -65,7 +65,8 @@ class Knapsacks:
         answers = _Answers(np.zeros(shape), np.full(shape[0], np.inf), np.full(shape, np.inf))
         data = np.array(batch.costs), np.ceil(batch.lower), upper, self._sizes, self._capacities
         pieces = np.array_split(np.flatnonzero(batch.active), batch.threads)
-        list(batch.map(lambda blocks: _pack_all(*data, blocks, answers), pieces))
+        stop = batch.deadline.flag
+        list(batch.map(lambda blocks: _pack_all(*data, blocks, answers, stop), pieces))
         return answers
 
 
@@ -78,36 +79,48 @@ def _pack_all(
     capacities: Ints,
     blocks: Ints,
     answers: _Answers,
+    stop: Flag,
 ) -> None:
     """Start from the lightest point; then moving a variable away from it is an ordinary item.
 
     ``best[c]`` is the greatest gain within the room ``c``. Copies come in bundles of 1, 2, 4, ...
+    A bundle on the way towards 0 is charged if it is left, not refunded if it is taken: a large
+    cost that is added and taken off again would wipe out the small ones.
     """
     for block in blocks:
+        if is_set(stop):
+            answers.costs[block], answers.costs_with[block] = -np.inf, -np.inf
+            continue
         cost, size, point = costs[block], sizes[block], answers.columns[block]
-        room, total, bundles, weight = capacities[block], 0.0, [(0, 0)][:0], 0
+        room, total, bundles, weight = capacities[block], 0.0, [(0, 0, False)][:0], 0
         for item in range(len(cost)):
-            point[item] = upper[block, item] if size[item] < 0 else lower[block, item]
-            room, total = room - size[item] * int(point[item]), total + cost[item] * point[item]
-            spare, copies = int(upper[block, item] - lower[block, item]), 1
-            room = -(2**62) if spare < 0 else room
-            while spare > 0 and (cost[item] > 0 if size[item] < 0 else cost[item] < 0):
-                bundles.append((item, min(copies, spare) * (-1 if size[item] < 0 else 1)))
-                weight += bundles[-1][1] * size[item]
-                spare, copies = spare - copies, 2 * copies
+            sign = -1 if size[item] < 0 else 1
+            start = int(upper[block, item] if sign < 0 else lower[block, item])
+            spare = int(upper[block, item] - lower[block, item])
+            point[item], room = start, -(2**62) if spare < 0 else room - size[item] * start
+            spare = spare if sign * cost[item] < 0 else 0
+            inward = max(0, min(spare, -sign * start))
+            total += cost[item] * (start + sign * inward)
+            for is_inward in (True, False):
+                left, copies = inward if is_inward else spare - inward, 1
+                while left > 0:
+                    bundles.append((item, sign * min(copies, left), is_inward))
+                    weight += bundles[-1][1] * size[item]
+                    left, copies = left - copies, 2 * copies
         if room < 0:
             continue
         width = min(room, weight) + 1
         best, taken = np.zeros((2, width)), np.zeros((len(bundles), width), np.bool_)
-        for position, (item, step) in enumerate(bundles):
+        for position, (item, step, is_inward) in enumerate(bundles):
             old, new, took = best[position % 2], best[1 - position % 2], taken[position]
-            shift, gain = min(step * size[item], width), -step * cost[item]
+            shift, worth = min(step * size[item], width), -step * cost[item]
+            gain, loss = (0.0, worth) if is_inward else (worth, 0.0)
             for left in range(shift):
-                new[left] = old[left]
+                new[left] = old[left] - loss
             without, within, chosen = old[shift:], new[shift:], took[shift:]
             for left in range(width - shift):
-                chosen[left] = old[left] + gain > without[left]
-                within[left] = max(old[left] + gain, without[left])
+                chosen[left] = old[left] + gain > without[left] - loss
+                within[left] = max(old[left] + gain, without[left] - loss)
         final, left = best[len(bundles) % 2], width - 1
         answers.costs[block] = total - final[left]
         for item in range(len(cost)):
@@ -119,5 +132,5 @@ def _pack_all(
                 )
         for position in range(len(bundles) - 1, -1, -1):
             if taken[position, left]:
-                item, step = bundles[position]
+                item, step, _ = bundles[position]
                 point[item], left = point[item] + step, left - step * size[item]

@@ -5,6 +5,8 @@ import numpy as np
 import bnp
 from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 
+_EPSILON = float(np.finfo(float).eps)
+
 
 class SharedColor:
     """Its variables are the vertices, and then the edges, which never have a negative cost."""
@@ -56,7 +58,9 @@ def _search(
         if steps < 0 or is_set(stop):
             return count, False
         if totals[depth] < limit:
-            limit, found[count % len(found)] = totals[depth] - 1e-12, False
+            # A set that is cheaper by the rounding error of this sum is a tie.
+            limit = totals[depth] - _EPSILON * depth * abs(totals[depth])
+            found[count % len(found)] = False
             for level in range(depth):
                 found[count % len(found), path[level]] = True
             count += 1
