@@ -1,6 +1,7 @@
 """Bin packing by branch-and-price over patterns, and its compact twin."""
 
-from collections import Counter
+import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,51 +9,67 @@ import numpy as np
 import bnp
 from bnp.branching import RyanFoster
 from bnp.kernels import Floats, Ints
+from bnp.models._setup import OutOfTime, Watch, lacks_solution, out_of_time
 from bnp.models.bin_packing._instance import Instance
+from bnp.models.bin_packing._patterns import Patterns, first_fit
 from bnp.pricers import Knapsack
 
 _MAX_ASSIGNMENTS = 2_000_000
+_SECONDS_PER_COPY = 1.5e-6  # To sort, list and verify a copy, if it has a size and bin of its own.
+_OVERTIME = 1.5  # That work may go on for so many seconds after the time limit.
+_ROUNDING = 1e-11  # The load of a bin of real sizes may exceed the capacity by less than this.
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
-    """Solve an instance. Items of equal size share a row, which removes their symmetry."""
-    copies = np.repeat(np.arange(len(instance.sizes)), instance.demands)
-    copies = copies[np.argsort(instance.sizes[copies], kind="stable")]
-    sizes, demands = np.unique(instance.sizes[copies], return_counts=True)
-    if len(sizes) and sizes[-1] > instance.capacity:
-        reason = f"item {copies[-1]} has size {sizes[-1]:g}, more than the capacity"
+    """Solve an instance. With millions of copies, the search leaves time for listing them."""
+    copies, clock = int(instance.demands.sum()), options.clock
+    sizes = np.where(instance.demands > 0, instance.sizes, 0)
+    if sizes.max(initial=0) > instance.capacity:
+        reason = f"item {sizes.argmax()} has size {sizes.max():g}, more than the capacity"
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+    if (reserve := copies * _SECONDS_PER_COPY - _OVERTIME) <= 0 or clock.remaining == math.inf:
+        return _pack(instance, options)
+    if reserve > clock.remaining:
+        status = clock.reason or bnp.Status.TIME_LIMIT
+        reason = f"the time limit is too short to list the bins of {copies} items"
+        return bnp.Result(status, bound=_volume_bound(instance), message=reason)
+    with bnp.Deadline(clock.remaining - reserve, parent=clock) as earlier:
+        return _pack(instance, options.replace(deadline=earlier))
 
-    problem = bnp.Problem()
-    pricer = Knapsack(sizes, instance.capacity, columns=10)
+
+def _pack(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
+    order = np.argsort(instance.sizes, kind="stable")
+    copies = np.repeat(order, instance.demands[order])
+    sizes, demands = np.unique(instance.sizes[copies], return_counts=True)
+    start = first_fit(sizes, demands, instance.capacity)
+    try:
+        problem, bins = _master(sizes, demands, instance.capacity, start, options.clock)
+        result = problem.solve(options).map(lambda point: Patterns.of(point.columns(bins)))
+    except OutOfTime:
+        result = out_of_time(options, bound=None).map(lambda _: start)
+    if lacks_solution(result):
+        bound = max(result.bound or 0, _volume_bound(instance))
+        result = replace(result, solution=start, objective=float(start.repeats.sum()), bound=bound)
+    return result.map(lambda patterns: {"bins": patterns.bins(copies, demands)})
+
+
+def _master(
+    sizes: Floats, demands: Ints, capacity: float, start: Patterns, deadline: bnp.Deadline
+) -> tuple[bnp.Problem, bnp.Subproblem]:
+    """Items of equal size share a row, which removes their symmetry."""
+    problem, watch = bnp.Problem(), Watch(deadline, len(sizes))
+    pricer = Knapsack(sizes, capacity, columns=10)
     bins = problem.add_subproblem(pricer, column_cost=1, upper=demands, name="bins")
-    problem.add_constraints(bins[size] == demand for size, demand in enumerate(demands))
+    problem.add_constraints(bins[size] == demand for size, demand in watch.each(enumerate(demands)))
     if (demands == 1).all():
         problem.add_branching(RyanFoster(bins))
-    problem.add_solution({bins: _first_fit(sizes, demands, instance.capacity)})
-
-    def decode(solution: bnp.Point) -> dict[str, Any]:
-        stock = [group.tolist()[::-1] for group in np.split(copies, demands.cumsum())]
-        patterns = [c for c, weight in solution.columns(bins) for _ in range(round(weight))]
-        kinds = (np.repeat(c.indices, c.values.astype(int)) for c in patterns)
-        return {"bins": sorted(sorted(stock[kind].pop() for kind in own) for own in kinds)}
-
-    return problem.solve(options).map(decode)
+    problem.add_solution({bins: list(watch.each(start.columns()))})
+    return problem, bins
 
 
-def _first_fit(sizes: Floats, demands: Ints, capacity: float) -> list[tuple[bnp.Column, float]]:
-    """Fill bin after bin with the largest items that fit; `sizes` ascend."""
-    left, patterns = demands.copy(), Counter[bnp.Column]()
-    while left.any():
-        pattern, room, end = np.zeros(len(sizes), int), capacity, len(sizes)
-        while len(fitting := np.flatnonzero(left[: min(end, sizes.searchsorted(room, "right"))])):
-            end = fitting[-1]
-            pattern[end] = min(left[end], room // sizes[end]) if sizes[end] else left[end]
-            room -= pattern[end] * sizes[end]
-        repeats = (left[pattern > 0] // pattern[pattern > 0]).min()
-        patterns[bnp.Column.from_dense(pattern)] += repeats
-        left -= repeats * pattern
-    return list(patterns.items())
+def _volume_bound(instance: Instance) -> float:
+    volume = (instance.sizes * instance.demands).sum() / (instance.capacity or 1)
+    return float(math.ceil(volume * (1 - _ROUNDING)))
 
 
 def compact(instance: Instance) -> bnp.Formulation:
@@ -60,7 +77,7 @@ def compact(instance: Instance) -> bnp.Formulation:
     copies = np.repeat(np.arange(len(instance.sizes)), instance.demands)
     sizes, capacity = instance.sizes[copies], instance.capacity
     kinds = np.unique(sizes.clip(max=capacity), return_counts=True)
-    count = int(sum(repeats for _, repeats in _first_fit(*kinds, capacity)))
+    count = int(first_fit(*kinds, capacity).repeats.sum())
     if count * len(copies) > _MAX_ASSIGNMENTS:
         raise bnp.InputError("this instance is too large for the compact formulation")
 

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 import bnp
-from bnp.models.coloring._heuristics import first_fit
+from bnp.models.coloring._first_fit import first_fit
 from bnp.models.coloring._instance import Instance
 
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the assignment model."""
     size = instance.graph.size
-    palette = range(len(set().union(*first_fit(instance, list(range(size)), []))))
+    palette = range(first_fit(instance, np.arange(size)).max(initial=-1) + 1)
     problem = bnp.Problem()
     used = problem.add_variables(len(palette), costs=1, upper=1, integer=True)
     has = problem.add_variables((size, len(palette)), upper=1, integer=True)

@@ -1,15 +1,11 @@
-"""Bounds before any LP: a clique, first fit, and tabu search."""
-
-from collections import Counter
-from collections.abc import Iterable
-from itertools import count
+"""Bounds before any LP: a clique, DSATUR, and tabu search."""
 
 import numpy as np
 
 import bnp
-from bnp.graph import Adjacency, induced, undirected
+from bnp.graph import Adjacency
 from bnp.kernels import Flag, Ints, is_set, kernel
-from bnp.models.coloring._instance import Instance
+from bnp.models.coloring._first_fit import color_classes, subgraph
 from bnp.pricers import independent_set_pricers
 
 _CLIQUE_VERTICES = 1_500
@@ -22,36 +18,19 @@ _MOST_TABU_STEPS = 2_000_000
 def large_clique(graph: Adjacency, deadline: bnp.Deadline) -> Ints:
     """Return a clique among the busiest vertices: an independent set of the complement."""
     busy = np.argsort(-np.diff(graph.starts), kind="stable")[:_CLIQUE_VERTICES]
-    missing = np.ones((len(busy), len(busy)), bool)
-    missing[*induced(graph, busy).arcs.T] = False
+    ascending = np.sort(busy)
+    ranks = ascending.searchsorted(busy)
+    missing = ~np.eye(len(busy), dtype=bool)
+    missing[*subgraph(graph, ascending).arcs.T] = False
+    tails, heads = np.nonzero(missing[np.ix_(ranks, ranks)])
+    complement = Adjacency(tails.searchsorted(np.arange(len(busy) + 1)), heads.copy())
     best, ones = np.arange(min(1, len(busy))), np.ones(len(busy))
-    for pricer in independent_set_pricers(
-        undirected(len(busy), np.argwhere(missing)), nodes=_CLIQUE_NODES
-    ):
+    for pricer in independent_set_pricers(complement, nodes=_CLIQUE_NODES):
         request = bnp.Request(
             costs=-ones, threshold=-len(best) - 0.999, lower=0 * ones, upper=ones, deadline=deadline
         )
         best = max([best, *(column.indices for column in pricer(request).columns)], key=len)
     return busy[best]
-
-
-def first_fit(instance: Instance, order: list[int], classes: Iterable[Ints]) -> list[set[int]]:
-    """Give out the colours of `classes` as needed, then to each of `order` the first that fit."""
-    colors: list[set[int]] = [set() for _ in instance.labels]
-    for color, members in enumerate(classes):
-        for vertex in members:
-            if len(colors[vertex]) < instance.colors_per_vertex:
-                colors[vertex].add(color)
-    for vertex in order:
-        neighbours, common = instance.graph.around(vertex).tolist(), Counter[int]()
-        for color in count():
-            holders = [other for other in neighbours if color in colors[other]]
-            if all(common[other] < instance.shared for other in holders):
-                colors[vertex].add(color)
-                common.update(holders)
-            if len(colors[vertex]) == instance.colors_per_vertex:
-                break
-    return colors
 
 
 def bounded_coloring(
@@ -65,18 +44,14 @@ def bounded_coloring(
     best, stop = np.full(graph.size, 0), options.clock.flag
     _backtrack(graph, clique, best, np.diff(graph.starts).max(initial=0) + 1, graph.size, stop)
     steps = min(_MOST_TABU_STEPS, _TABU_STEPS_PER_PAIR * graph.size**2)
-    while (used := best.max(initial=-1) + 1) > len(clique):
+    while (used := best.max(initial=-1) + 1) > len(clique) and not options.clock.expired:
         trial = best % (used - 1)
         if not _tabu_search(graph, trial, used - 1, steps, options.seed, stop):
             nodes = min(_BACKTRACKING_WORK, 3 ** min(graph.size, 30)) // graph.size
             if (outcome := _backtrack(graph, clique, trial, used - 1, nodes, stop)) <= 0:
-                return _classes(best), len(clique) if outcome else used
+                return color_classes(best[:, None]), len(clique) if outcome else used
         best = np.unique(trial, return_inverse=True)[1]
-    return _classes(best), len(clique)
-
-
-def _classes(colors: Ints) -> list[Ints]:
-    return [np.flatnonzero(colors == color) for color in np.unique(colors)]
+    return color_classes(best[:, None]), len(clique)
 
 
 @kernel

@@ -3,6 +3,7 @@
 from typing import Any
 
 import bnp
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models.gap._instance import Instance
 from bnp.pricers import Knapsack, Knapsacks
 
@@ -17,7 +18,11 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     work = problem.add_subproblem(
         pricer, blocks=agents, costs=instance.costs - least, multiplicity=(0, 1)
     )
-    problem.add_constraints(work[:, job] == 1 for job in range(jobs))
+    watch = Watch(options.clock, jobs)
+    try:
+        problem.add_constraints(work[:, job] == 1 for job in watch.each(range(jobs)))
+    except OutOfTime:
+        return out_of_time(options, bound=problem.offset)
     return problem.solve(options).map(lambda point: {"agents": point[work].argmax(axis=0).tolist()})
 
 

@@ -17,6 +17,7 @@ def verify(instance: Instance, solution: Any) -> float:
     if len(agents) != jobs:
         raise VerificationError(f"there are {len(agents)} agents for {jobs} jobs")
     loads = np.bincount(agents, instance.uses[agents, range(jobs)], count)
-    if (over := loads > instance.capacities * (1 + 1e-8)).any():
+    rounding = 1e-8 * (instance.uses % 1).any()
+    if (over := loads > instance.capacities * (1 + rounding)).any():
         raise VerificationError(f"agent {over.argmax()} has more work than its capacity")
     return math.fsum(instance.costs[agents, range(jobs)])

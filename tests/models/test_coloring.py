@@ -3,8 +3,11 @@ import numpy as np
 import pytest
 
 import bnp
+from bnp.graph import from_networkx
 from bnp.models import coloring
 from bnp.models.coloring import _formulation
+from bnp.models.coloring._first_fit import peeled
+from bnp.models.coloring._heuristics import large_clique
 
 
 def test_classic_colouring_equals_its_twin_also_without_the_heuristics(monkeypatch):
@@ -66,3 +69,14 @@ def test_the_verifier_refuses_neighbours_of_one_colour():
 def test_published_graphs(name, data, optima):
     result = coloring.MODEL.run(coloring.MODEL.read(data / "coloring" / f"{name}.col"))
     assert result.objective == result.bound == optima("coloring")[name]
+
+
+def test_a_vertex_beside_the_clique_is_not_put_off_if_it_could_need_another_colour():
+    for seed in range(150):
+        graph = from_networkx(nx.gnp_random_graph(9, 0.3, seed))
+        clique = large_clique(graph, bnp.Deadline())
+        colored = set(range(9)) - set(last := peeled(graph, clique).tolist())
+        assert colored >= set(clique)
+        for vertex in last:
+            assert len(colored & set(graph.around(vertex))) < len(clique)
+            colored.add(vertex)
