@@ -17,7 +17,7 @@ def without_dominated(
     This is repeated until nothing changes, and keeps at least one optimal cover.
     """
     stop = (deadline or Deadline()).flag
-    while 0 < instance.shape[0] * (width := instance.shape[1]) <= _MOST_BITS:
+    while 0 < instance.shape[0] * (width := instance.shape[1]) <= _MOST_BITS and not stop[0]:
         rows = _survivors(instance.by_row, instance.by_column, np.empty(0), stop)
         if not rows.all():
             instance = instance.keeping(np.ones(width, bool), rows)
@@ -39,6 +39,8 @@ def _survivors(sets: Lists, holders: Lists, costs: Floats, stop: Flag) -> Bools:
     count, words = len(sets.starts) - 1, (len(sets.starts) + 62) // 64
     bits = np.zeros((len(holders.starts) - 1, words), np.int64)
     for member in range(len(bits)):
+        if is_set(stop):
+            return np.full(count, True)
         for position in range(holders.starts[member], holders.starts[member + 1]):
             bits[member, holders.members[position] >> 6] |= 1 << (holders.members[position] & 63)
     alive = np.full(count, True)

@@ -4,12 +4,14 @@ import math
 
 import numpy as np
 
-from bnp import Deadline
-from bnp.kernels import Floats, kernel
+from bnp import Deadline, SolverError
+from bnp.kernels import Floats
 from bnp.lp import BasisStatus, LinearProgram, LPStatus
-from bnp.models.set_cover._instance import Instance, Lists
+from bnp.models._units import unit_near
+from bnp.models.set_cover._bounds import EPSILON, added_up, lagrangian_bound
+from bnp.models.set_cover._instance import Instance
 
-_TOLERANCE = 1e-9
+_LARGEST_COST = 2.0**30  # In the LP, whose duals are then only less good, and as valid as any.
 _ROWS_AT_A_TIME = 60
 _WINDOW = 40
 
@@ -34,44 +36,52 @@ class Relaxation:
         self, instance: Instance, upper_bound: float, deadline: Deadline, cascade: bool = False
     ) -> None:
         self._instance, self._deadline = instance, deadline
-        self._scale = 1 / (instance.costs.mean() or 1) if instance.shape[1] else 1.0
+        self._scale = _scale(instance)
         self._costs = instance.costs * self._scale
-        self._limit = upper_bound * self._scale + _TOLERANCE * (1 + abs(upper_bound * self._scale))
+        # The caller has added up a cover's costs, in whatever order.
+        self._limit = upper_bound * self._scale * (1 + EPSILON * min(instance.shape))
         self.alive, self.bound = np.ones(instance.shape[1], bool), 0.0
         self.cascade = cascade
         self.values = self.reduced = np.zeros(len(self._costs))
         self._rows = np.empty(0, int)
         self.lp = LinearProgram()
         empty = np.zeros(len(self._costs) + 1), np.empty(0), np.empty(0)
-        self.lp.add_columns(self._costs, 0 * self._costs, np.ones(len(self._costs)), empty)
+        costs = self._costs.clip(max=_LARGEST_COST)
+        self.lp.add_columns(costs, 0 * costs, np.ones(len(costs)), empty)
 
     def solve(self, forced: int | None = None) -> None:
         """Solve with a column at 1, until that column is fixed or all rows are covered."""
         lp, instance = self.lp, self._instance
         if forced is not None:
             lp.set_bounds([forced], [1], [1])
-        while (
-            status := lp.solve(self._deadline, cutoff=self._limit + 1e-7)
-        ) is not LPStatus.STOPPED:
-            if status is LPStatus.INFEASIBLE:  # Some row has only fixed columns left.
-                self.alive[:] = False
+        while (status := self._solve_lp()) is not LPStatus.STOPPED:
+            if status is LPStatus.INFEASIBLE:  # Some row should have only fixed columns left.
+                self.alive &= added_up(
+                    instance.by_column, 1.0 * self.alive, instance.shape[0]
+                ).all()
                 break
             _, self.values, duals, _ = lp.solution()
             self._test(duals.clip(0))
             if status is LPStatus.CUTOFF or (forced is not None and not self.alive[forced]):
                 break
-            coverage = _coverage(instance.by_column, self.values, instance.shape[0])
+            coverage = added_up(instance.by_column, self.values, instance.shape[0])
             if not self._add_rows(coverage):
                 break
         if forced is not None:
             lp.set_bounds([forced], [0], [self.alive[forced] or not self.cascade])
 
+    def _solve_lp(self) -> LPStatus:
+        """Nothing rests on the LP's word, so a failure only leaves columns unfixed."""
+        try:
+            return self.lp.solve(self._deadline, cutoff=self._limit + 1e-7 + 1e-12 * self._limit)
+        except SolverError:
+            return LPStatus.STOPPED
+
     def _test(self, duals: Floats) -> None:
         multipliers = np.zeros(self._instance.shape[0])
         multipliers[self._rows] = duals
-        self.reduced = self._costs - _coverage(self._instance.by_row, multipliers, len(self._costs))
-        counted = self.alive if self.cascade else slice(None)
-        bound = duals.sum() + self.reduced[counted].clip(max=0).sum()
+        counted = self.alive if self.cascade else None
+        bound, self.reduced = lagrangian_bound(self._instance, self._costs, multipliers, counted)
         self.bound = max(self.bound, bound / self._scale)
         fixed = np.flatnonzero(self.alive & (bound + self.reduced.clip(0) > self._limit))
         self.alive[fixed] = False
@@ -144,18 +154,15 @@ def probe_columns(
             return
         own = np.zeros(instance.shape[0])
         own[instance.by_column.members[slice(*instance.by_column.starts[column : column + 2])]] = 1
-        shared = _coverage(instance.by_row, own, len(sizes))
+        shared = added_up(instance.by_row, own, len(sizes))
         column = int(
             np.where(open_columns, shared / (sizes + sizes[column] - shared).clip(1), -1).argmax()
         )
 
 
-@kernel
-def _coverage(lists: Lists, weights: Floats, size: int) -> Floats:
-    """Add each list's weight to its members."""
-    starts, members = lists
-    sums = np.zeros(size)
-    for own in range(len(weights)):
-        for position in range(starts[own], starts[own + 1] if weights[own] else 0):
-            sums[members[position]] += weights[own]
-    return sums
+def _scale(instance: Instance) -> float:
+    """Return a power of two that brings the costs that matter near 1: the least of each row."""
+    starts, members = instance.by_row
+    least = np.minimum.reduceat(instance.costs[members], starts[:-1][np.diff(starts) > 0])
+    sizes = least[least > 0] if least.any() else instance.costs[instance.costs > 0]
+    return 1 / unit_near(max(float(np.median(sizes)), 1e-200)) if len(sizes) else 1.0

@@ -1,23 +1,25 @@
 """Set covering as a MIP."""
 
-import numpy as np
+from itertools import pairwise
 
 import bnp
+from bnp.models._setup import Watch
 from bnp.models.set_cover._dominance import without_dominated
 from bnp.models.set_cover._instance import Instance
 
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the plain MIP, on the matrix without its dominated rows."""
-    return covering_mip(without_dominated(Instance(instance.matrix, instance.costs), columns=False))
+    return covering_mip(without_dominated(instance.renumbered(), columns=False))
 
 
-def covering_mip(instance: Instance) -> bnp.Formulation:
-    """Return the MIP of `instance` as it is."""
+def covering_mip(instance: Instance, deadline: bnp.Deadline | None = None) -> bnp.Formulation:
+    """Return the MIP of `instance` as it is, or raise `OutOfTime`."""
     problem = bnp.Problem()
     chosen = problem.add_variables(instance.shape[1], costs=instance.costs, upper=1, integer=True)
-    rows = np.split(instance.by_row.members, instance.by_row.starts[1:])[:-1]
-    problem.add_constraints(chosen[row] >= 1 for row in rows)
+    starts, members = instance.by_row
+    rows = Watch(deadline, sum(instance.shape)).each(pairwise(starts))
+    problem.add_constraints(chosen[members[start:end]] >= 1 for start, end in rows)
     return bnp.Formulation(
         problem, lambda point: {"columns": instance.columns[point[chosen] > 0.5].tolist()}
     )

@@ -4,6 +4,7 @@ import numpy as np
 
 from bnp import Deadline
 from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
+from bnp.models.set_cover._bounds import lagrangian_bound
 from bnp.models.set_cover._dominance import without_dominated
 from bnp.models.set_cover._instance import Instance, Lists
 
@@ -12,6 +13,7 @@ _CORE_PER_ROW = 5
 _TENURE = 10
 _WORK = 1_200_000_000
 _STEPS_PER_COLUMN = 400
+_DRIFT = 1e-12  # Of the running cost of the search, which is updated and not added up afresh.
 
 
 def lagrangian_heuristic(
@@ -26,15 +28,15 @@ def lagrangian_heuristic(
     multipliers = np.minimum.reduceat(
         (costs / np.diff(instance.by_column.starts).clip(1))[members], starts[:-1]
     )
-    bound = _subgradient(instance.by_column, costs, multipliers, costs[greedy].sum(), stop)
+    _subgradient(instance.by_column, costs, multipliers, costs[greedy].sum(), stop)
+    bound = max(0.0, lagrangian_bound(instance, costs, multipliers)[0])
+    if stop[0]:
+        return np.flatnonzero(greedy), bound
 
     reduced = costs - instance.matrix.T @ multipliers
-    rows = np.arange(len(multipliers)).repeat(np.diff(starts))
-    ranked = members[np.lexsort((reduced[members], rows))]
     core = reduced <= np.quantile(reduced, min(1, 8 * np.sqrt(len(multipliers)) / len(costs)))
-    core[ranked[np.arange(len(rows)) - starts[rows] < _CORE_PER_ROW]] = True
-    plain = Instance(instance.matrix, costs)
-    small = without_dominated(plain.keeping(core), deadline)
+    _mark_cheapest(instance.by_row, reduced, core)
+    small = without_dominated(instance.renumbered().keeping(core), deadline)
     step = 4 * small.matrix.nnz**2 / (small.shape[0] * small.shape[1]) + sum(small.shape)
     steps = int(min(_WORK / step, _STEPS_PER_COLUMN * small.shape[1]))
     found = small.columns[_search(small.by_row, small.by_column, small.costs, steps, seed, stop)]
@@ -42,8 +44,24 @@ def lagrangian_heuristic(
 
 
 @kernel
-def _subgradient(columns: Lists, costs: Floats, best: Floats, upper: float, stop: Flag) -> float:
-    """Improve the multipliers `best` by the volume algorithm, and return their bound."""
+def _mark_cheapest(by_row: Lists, costs: Floats, marked: Bools) -> None:
+    """Mark the cheapest few columns of each row, which are kept in order by insertion."""
+    starts, members = by_row
+    cheapest = np.full(_CORE_PER_ROW + 1, 0)
+    for row in range(len(starts) - 1):
+        count = 0
+        for column in members[starts[row] : starts[row + 1]]:
+            place = count
+            while place and costs[column] < costs[cheapest[place - 1]]:
+                cheapest[place], place = cheapest[place - 1], place - 1
+            cheapest[place], count = column, min(count + 1, _CORE_PER_ROW)
+        for place in range(count):
+            marked[cheapest[place]] = True
+
+
+@kernel
+def _subgradient(columns: Lists, costs: Floats, best: Floats, upper: float, stop: Flag) -> None:
+    """Improve the multipliers `best` by the volume algorithm."""
     starts, rows = columns
     trial, direction, slack = best.copy(), np.zeros(len(best)), np.empty(len(best))
     bound, pace = -np.inf, 0.1
@@ -66,7 +84,6 @@ def _subgradient(columns: Lists, costs: Floats, best: Floats, upper: float, stop
             norm += direction[row] ** 2 if best[row] > 0 or direction[row] > 0 else 0.0
         for row in range(len(best)):
             trial[row] = max(0.0, best[row] + pace * (upper - bound) / norm * direction[row])
-    return max(bound, 0.0)
 
 
 @kernel
@@ -85,11 +102,15 @@ def _search(
     weights, times, owners = np.ones(height), np.full(height, 0), np.full(height, 0)
     scores, changed = np.diff(column_starts) * 1.0, np.full(width, -9)
     bare, place, bare_count = np.arange(height), np.arange(height), height
-    chosen, size, cost = np.full(width, 0), 0, 0.0
+    chosen, size, cost, swept = np.full(width, 0), 0, 0.0, 0
     best, best_cost, step, last = np.zeros(width, np.bool_), np.inf, 0, -1
     while best_cost == np.inf or (step < steps and best_cost > 0 and not is_set(stop)):
         worst = -1
-        if bare_count == 0 or cost >= best_cost * (1 - 1e-9):
+        if bare_count == 0 and is_set(stop):  # Past the deadline, one sweep drops what is idle.
+            while swept < size and scores[chosen[swept]]:
+                swept += 1
+            worst = swept if swept < size else -1
+        if worst < 0 and (bare_count == 0 or cost >= best_cost * (1 - _DRIFT)):
             loss = np.inf
             for position in range(size):
                 column = chosen[position]

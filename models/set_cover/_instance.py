@@ -1,5 +1,6 @@
 """A set-covering instance."""
 
+import copy
 import functools
 from typing import Any, NamedTuple
 
@@ -67,8 +68,13 @@ class Instance:
 
     def keeping(self, columns: Bools, rows: Bools | None = None) -> "Instance":
         """Return the instance with only the marked columns, and rows."""
-        smaller = Instance(
-            (self.matrix if rows is None else self.matrix[rows])[:, columns], self.costs[columns]
-        )
-        smaller.columns = self.columns[columns]
+        smaller = object.__new__(Instance)  # Checking the matrix again would copy it thrice.
+        smaller.matrix = (self.matrix if rows is None else self.matrix[rows])[:, columns]
+        smaller.costs, smaller.columns = self.costs[columns], self.columns[columns]
         return smaller
+
+    def renumbered(self) -> "Instance":
+        """Return the same instance, as one that is not reduced from another."""
+        same = copy.copy(self)
+        same.columns = np.arange(self.shape[1])
+        return same

@@ -9,7 +9,8 @@ import numpy as np
 
 import bnp
 from bnp.io import number
-from bnp.kernels import Ints
+from bnp.kernels import Floats, Ints
+from bnp.models._setup import OutOfTime, out_of_time
 from bnp.models.set_cover._dominance import without_dominated
 from bnp.models.set_cover._fixing import Relaxation, probe_columns
 from bnp.models.set_cover._formulation import covering_mip
@@ -21,6 +22,7 @@ Fixing = Literal["auto", "none", "reduced-cost", "strong"]
 _WORTH_FIXING = 5_000
 _WORTH_SEARCHING = 20_000
 _LEAST_YIELD = 0.15
+_GIVEN_ROUNDING = 1e-13  # An upper bound this close below a cover's cost is taken to mean that.
 _Result = bnp.Result[dict[str, Any]]
 
 
@@ -37,31 +39,40 @@ def solve(
     if not instance.shape[0]:
         return bnp.Result(bnp.Status.OPTIMAL, {"columns": []}, 0.0, 0.0, 0.0)
     given = math.inf if upper_bound is None else number(upper_bound, "the upper bound")
-    result = _Pipeline(Instance(instance.matrix, instance.costs), options).run(fixing, given)
+    result = _Pipeline(instance.renumbered(), options).run(fixing, given)
     if result.status == "infeasible":
-        result = _Pipeline(Instance(instance.matrix, instance.costs), options).run(fixing, math.inf)
-        return dataclasses.replace(result, message=f"no cover costs {given:g} or less")
+        result = _Pipeline(instance.renumbered(), options).run(fixing, math.inf)
+        if result.objective is not None and result.objective <= given:  # It was a near tie.
+            return result
+        notes = filter(None, [f"no cover costs {given:g} or less", result.message])
+        return dataclasses.replace(result, message="; ".join(notes))
     return result
 
 
 class _Pipeline:
-    """Shrinks `instance`, and keeps a cover, a bound and a record of the steps on the way."""
+    """Shrinks `instance`, and keeps a cover, a bound and a record of the steps on the way.
+
+    Fixing spares the covers that cost at most the limit.
+    """
 
     def __init__(self, instance: Instance, options: bnp.Options) -> None:
         self._instance, self._options, self._costs = instance, options, instance.costs
         self._steps: dict[str, dict[str, float]] = {}
         self._since = time.perf_counter()
         self._cover: Ints | None = None
-        self._bound, self._limit, self._is_lenient = 0.0, math.inf, False
+        self._bound, self._limit = 0.0, math.inf
+        self._step = _common_step(instance.costs)
         self._root_lp: float | None = None
 
     def run(self, fixing: Fixing, given: float) -> _Result:
         """Reduce and solve; a `given` upper bound takes the heuristic's place."""
-        clock, self._limit = self._options.clock, given
+        clock, self._limit = self._options.clock, given + abs(given) * _GIVEN_ROUNDING
         self._record("input", self._instance)
         self._record("dominance", without_dominated(self._instance, clock))
         if given == math.inf:
             self._search()
+        if clock.expired:
+            return self._finish(math.inf)
         relaxation = Relaxation(
             self._instance, math.inf if self._options.root_only else self._limit, clock
         )
@@ -79,11 +90,9 @@ class _Pipeline:
         seed = self._options.seed + len(self._steps)
         cover, bound = lagrangian_heuristic(self._instance, self._options.clock, seed % 2**31)
         self._bound = max(self._bound, min(bound, self._limit))
-        if (value := float(self._instance.costs[cover].sum())) <= self._limit:
+        if (value := math.fsum(self._instance.costs[cover])) <= self._limit:
             self._cover = self._instance.columns[cover]
-            self._limit = value * (1 - 1e-8) if (self._costs % 1).any() else value - 1
-            self._is_lenient = value * (1 - self._options.gap) < self._limit
-            self._limit = min(self._limit, value * (1 - self._options.gap))
+            self._limit = min(value - self._step, value * (1 - self._options.gap))
         self._record("heuristic", self._instance)
 
     def _fix(self, fixing: Fixing, search: bool) -> None:
@@ -113,36 +122,50 @@ class _Pipeline:
 
     def _finish(self, limit: float) -> _Result:
         """Solve what is left. Whatever was fixed costs more than `limit`."""
-        instance, options, cover = self._instance, self._options, self._cover
-        value = None if cover is None else float(self._costs[cover].sum())
-        result: _Result = bnp.Result(bnp.Status.INFEASIBLE)
-        if not len(instance.bare_rows):
-            cutoff = min(limit + 2e-9 * abs(limit) + 1e-300, math.inf if value is None else value)
-            settings = _SCIP | dict(options.scip_parameters)
-            result = covering_mip(instance).solve(
-                options.replace(
-                    cutoff=cutoff if cutoff < math.inf else None, scip_parameters=settings
-                )
-            )
-        self._record("scip", instance)
-        status, bound = result.status, max(self._bound, min(result.bound or 0, limit))
-        if result.solution is not None:
-            cover, value = np.array(result.solution["columns"], int), result.objective
-        if status == "infeasible" and value is None:
-            return result
-        if status == "infeasible" and self._is_lenient and limit < math.inf:
-            status, bound = bnp.Status.GAP_LIMIT, max(self._bound, limit)
-        elif status in ("optimal", "infeasible"):
-            status, bound = bnp.Status.OPTIMAL, value or 0.0
-        solution = None if cover is None else {"columns": sorted(cover.tolist())}
+        cover = self._cover
+        value = math.inf if cover is None else math.fsum(self._costs[cover])
+        # Unless a gap is allowed, nothing lies between the limit and the cost of the cover.
+        beyond = value if limit >= value - self._step else self._above(limit)
+        rest = self._solve_rest(beyond)
+        self._record("scip", self._instance)
+        if rest.solution is not None:
+            cover = np.array(rest.solution["columns"], int)
+            value = math.fsum(self._costs[cover])
+        status, proved = rest.status, min(rest.bound or 0, beyond)
+        if status == "infeasible" and cover is None:
+            return rest
+        if status == "infeasible" and beyond < value:
+            status, proved = bnp.Status.GAP_LIMIT, beyond
+        elif status in ("optimal", "infeasible") or self._bound >= value:
+            status, proved = bnp.Status.OPTIMAL, value
         return bnp.Result(
             status,
-            solution,
-            value,
-            bound,
+            None if cover is None else {"columns": np.sort(cover).tolist()},
+            None if cover is None else value,
+            min(max(self._bound, proved), value),
             self._root_lp,
-            nodes=result.nodes,
+            nodes=rest.nodes,
             statistics=self._steps,
+            message=None if status in ("optimal", "gap_limit") else rest.message,
+        )
+
+    def _above(self, limit: float) -> float:
+        """Return the least that a cover can cost if it costs more than `limit`."""
+        if self._step:
+            return (limit // self._step + 1) * self._step
+        return math.nextafter(limit, math.inf)
+
+    def _solve_rest(self, cutoff: float) -> _Result:
+        options = self._options
+        if len(self._instance.bare_rows):
+            return bnp.Result(bnp.Status.INFEASIBLE)
+        try:
+            rest = covering_mip(self._instance, options.clock)
+        except OutOfTime:
+            return out_of_time(options, bound=None)
+        settings = _SCIP | dict(options.scip_parameters)
+        return rest.solve(
+            options.replace(cutoff=cutoff if cutoff < math.inf else None, scip_parameters=settings)
         )
 
     def _record(self, step: str, instance: Instance) -> None:
@@ -150,6 +173,13 @@ class _Pipeline:
         entry = self._steps.setdefault(step, {"seconds": 0.0, "calls": 0})
         entry.update(rows=instance.shape[0], columns=instance.shape[1], calls=entry["calls"] + 1)
         entry["seconds"], self._since = entry["seconds"] + now - self._since, now
+
+
+def _common_step(costs: Floats) -> float:
+    """Return the greatest common divisor of whole costs whose sums are exact, or else 0."""
+    if (costs % 1).any() or costs.sum() >= 2**53:
+        return 0.0
+    return float(np.gcd.reduce(costs.astype(np.int64))) or 1.0
 
 
 _SCIP: dict[str, Any] = {

@@ -3,15 +3,25 @@
 import networkx as nx
 import numpy as np
 
+from bnp import Deadline
 from bnp.kernels import Floats
+from bnp.models._setup import OutOfTime, Watch
 from bnp.models.sls_cover._instance import Instance
 from bnp.models.sls_cover._subdivision import stretches
 
 _MOST_CELLS = 20_000_000
 
 
-def easy_case(instance: Instance) -> str | None:
-    """Name the case that `instance` is, if any."""
+def easy_case(instance: Instance, deadline: Deadline | None = None) -> str | None:
+    """Name the case that `instance` is, if any, and if there is time to find out."""
+    try:
+        return _case(instance, Watch(deadline, len(instance.edges) * len(instance.radii)))
+    except OutOfTime:
+        return None
+
+
+def _case(instance: Instance, watch: Watch) -> str | None:
+    watch.check()
     if not len(instance.edges):
         return None
     if _is_unit_grid(instance):
@@ -25,7 +35,7 @@ def easy_case(instance: Instance) -> str | None:
     ):
         return None
     starts, ends = np.full((2, len(instance.edges), len(instance.radii)), np.nan)
-    for edge in range(len(instance.edges)):
+    for edge in watch.each(range(len(instance.edges))):
         own = stretches(instance, edge)
         starts[edge, own.sites], ends[edge, own.sites] = own.starts, own.ends
     holds = np.zeros((len(instance.vertices), len(instance.radii)), bool)
@@ -39,7 +49,7 @@ def easy_case(instance: Instance) -> str | None:
     if max(degree for _, degree in network.degree) <= 2:
         return "a path that each ball meets in one stretch, whose LP is integral"
     forks = (
-        _has_fork(network, v, starts[:, holds[v]], ends[:, holds[v]])
+        _has_fork(network, v, starts[:, holds[v]], ends[:, holds[v]], watch)
         for v, d in network.degree
         if d > 3
     )
@@ -58,7 +68,7 @@ def _is_unit_grid(instance: Instance) -> bool:
     )
 
 
-def _has_fork(tree: nx.MultiGraph, vertex: int, starts: Floats, ends: Floats) -> bool:
+def _has_fork(tree: nx.MultiGraph, vertex: int, starts: Floats, ends: Floats, watch: Watch) -> bool:
     """Tell whether two balls cross at `vertex`: each reaches beyond the other in two branches."""
     rest, beyond = nx.restricted_view(tree, [vertex], []), []
     for _, neighbour, first in tree.edges(vertex, keys=True):
@@ -70,7 +80,7 @@ def _has_fork(tree: nx.MultiGraph, vertex: int, starts: Floats, ends: Floats) ->
             ),
         ]
         further = np.zeros((starts.shape[1], starts.shape[1]), bool)
-        for start, end in zip(starts[branch], ends[branch], strict=True):
+        for start, end in watch.each(zip(starts[branch], ends[branch], strict=True)):
             further |= (start < end)[:, None] & ~((start <= start[:, None]) & (end >= end[:, None]))
         beyond.append(further)
     one = np.array(beyond)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import bnp
 from bnp.models import set_cover
+from bnp.models._setup import OutOfTime, out_of_time
 from bnp.models.sls_cover._easy_cases import easy_case
 from bnp.models.sls_cover._instance import Instance
 from bnp.models.sls_cover._subdivision import Piece, covering_problem, subdivide
@@ -20,13 +21,16 @@ def solve(
 ) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
     start = time.perf_counter()
-    matrix, pieces = subdivide(instance)
+    try:
+        matrix, pieces = subdivide(instance, options.clock)
+    except OutOfTime:
+        return out_of_time(options, bound=0.0)
     covering = set_cover.Instance(matrix, instance.weights)
     if len(bare := covering.bare_rows):
         return bnp.Result(bnp.Status.INFEASIBLE, message=_bare(instance, pieces[bare[0]]))
     steps = {"subdivision": {"seconds": time.perf_counter() - start, "calls": 1.0}}
     result = set_cover.MODEL.solve(covering, options, fixing=fixing, upper_bound=upper_bound)
-    case = easy_case(instance)
+    case = easy_case(instance, options.clock)
     notes = [note for note in (result.message, case and f"easy case: {case}") if note]
     result = dataclasses.replace(
         result, statistics=steps | result.statistics, message="; ".join(notes) or None

@@ -5,11 +5,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import csr_array
 
+from bnp import Deadline
 from bnp.kernels import Floats, Ints
 from bnp.models import set_cover
+from bnp.models._setup import Watch
 from bnp.models.sls_cover._instance import Instance
 
 _ROUNDING = 1e-12
+_CELLS_AT_A_TIME = 2**22  # Of pieces times sites, between two looks at the clock.
 
 
 class Stretches(NamedTuple):
@@ -43,20 +46,26 @@ def stretches(instance: Instance, edge: int) -> Stretches:
     )
 
 
-def subdivide(instance: Instance) -> tuple[csr_array, list[Piece]]:
+def subdivide(
+    instance: Instance, deadline: Deadline | None = None
+) -> tuple[csr_array, list[Piece]]:
     """Return the rows and their pieces, without those that a neighbour on the edge dominates.
 
     What is left are the pieces that begin where a ball ends and end where one begins.
     """
     rows, pieces = [np.empty(0, int)], []
-    for edge in range(len(instance.edges)):
+    watch = Watch(deadline, len(instance.edges) + len(instance.radii))
+    for edge in watch.each(range(len(instance.edges))):
         sites, starts, ends = stretches(instance, edge)
         lefts = np.unique(np.append(0, ends[ends < 1]))
         rights = np.unique(np.append(starts[starts > 0], 1))
         following = rights.searchsorted(lefts, side="right")
         last = np.append(following[1:] != following[:-1], True)
         lefts, rights = lefts[last], rights[following[last]]
-        rows += [sites[own] for own in (starts <= lefts[:, None]) & (ends >= rights[:, None])]
+        count = 1 + _CELLS_AT_A_TIME // (len(sites) + 1)
+        for first in watch.each(range(0, len(lefts), count)):
+            part = slice(first, first + count), None
+            rows += [sites[own] for own in (starts <= lefts[part]) & (ends >= rights[part])]
         pieces += [
             Piece(edge, *bounds) for bounds in zip(lefts.tolist(), rights.tolist(), strict=True)
         ]
