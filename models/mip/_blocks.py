@@ -7,12 +7,11 @@ import numpy as np
 import pyscipopt
 
 from bnp import Deadline
-from bnp.kernels import Floats, Ints
-from bnp.lp import LinearProgram, LPStatus
+from bnp.kernels import Bools, Floats, Ints
+from bnp.models._setup import Watch
 from bnp.models.mip._instance import Instance
+from bnp.models.mip._ranges import MARGIN, implied_bounds
 from bnp.pricers import Knapsacks, MipPricer
-
-_ROUNDING = 1e-7
 
 
 @dataclass
@@ -31,30 +30,28 @@ class Block:
         if len(self.rows) > 1 or not instance.integer[own].all() or np.isfinite(upper - lower):
             return None
         sign, capacity = (1, upper) if lower == -np.inf else (-1, -lower)
-        sizes = sign * instance.matrix[[row]][:, own].toarray()[0]
-        most = np.maximum(-self.lower, self.upper)
+        sizes = sign * instance.part(self.rows, own).toarray()[0]
+        most = np.maximum(-self.lower, self.upper).clip(1)
         return (
-            (sizes, capacity + _ROUNDING)
+            (sizes, capacity + MARGIN)
             if Knapsacks.can_price(-np.abs(sizes), capacity, most)
             else None
         )
 
-    def mip_pricer(self, instance: Instance) -> MipPricer:
+    def mip_pricer(self, instance: Instance, watch: Watch) -> MipPricer:
         """Return a pricer for any block."""
         model, own = pyscipopt.Model(instance.row_names[self.rows[0]]), self.variables[0]
-        kinds = np.where(instance.integer[own], "I", "C").tolist()
-        x = [
-            model.addVar(vtype=k, lb=a, ub=b)
-            for k, a, b in zip(kinds, self.lower, self.upper, strict=True)
-        ]
-        matrix = instance.matrix[self.rows][:, own].tolil()
-        for row, indices, values in zip(self.rows, matrix.rows, matrix.data, strict=True):
-            activity = pyscipopt.quicksum(
-                value * x[i] for i, value in zip(indices, values, strict=True)
-            )
-            sides = np.clip((instance.row_lower[row], instance.row_upper[row]), -1e20, 1e20)
-            model.addCons(pyscipopt.ExprCons(activity, *sides))
         try:
+            kinds = np.where(instance.integer[own], "I", "C").tolist()
+            ranges = zip(kinds, self.lower, self.upper, strict=True)
+            x = [model.addVar(vtype=k, lb=a, ub=b) for k, a, b in watch.each(ranges)]
+            matrix = instance.part(self.rows, own)
+            for position, row in watch.each(enumerate(self.rows)):
+                entries = slice(matrix.indptr[position], matrix.indptr[position + 1])
+                terms = zip(matrix.indices[entries], matrix.data[entries].tolist(), strict=True)
+                activity = pyscipopt.quicksum(value * x[i] for i, value in watch.each(terms))
+                sides = np.clip((instance.row_lower[row], instance.row_upper[row]), -1e20, 1e20)
+                model.addCons(pyscipopt.ExprCons(activity, *sides))
             return MipPricer(model, x)
         finally:
             model.free()
@@ -65,20 +62,12 @@ def bounded(instance: Instance, rows: Ints, deadline: Deadline) -> Block | str:
     own = np.unique(instance.matrix[rows].indices).astype(np.int64)
     bounds = np.array([instance.lower[own], instance.upper[own]])
     if np.isinf(bounds).any():
-        lp, matrix = LinearProgram(), instance.matrix[rows][:, own]
-        lp.add_columns(np.zeros(len(own)), bounds[0], bounds[1], (np.zeros(len(own) + 1), [], []))
-        lp.add_rows(
-            instance.row_lower[rows],
-            instance.row_upper[rows],
-            (matrix.indptr, matrix.indices, matrix.data),
-        )
-        for side, variable in np.argwhere(np.isinf(bounds)).tolist():
-            lp.set_costs([variable], [1 - 2 * side])
-            if lp.solve(deadline, primal=True) is not LPStatus.OPTIMAL:
-                return str(instance.names[own[variable]])
-            bounds[side, variable] = lp.solution()[1][variable] + (2 * side - 1) * _ROUNDING
-            lp.set_costs([variable], [0])
-    whole = np.array([np.ceil(bounds[0] - _ROUNDING), np.floor(bounds[1] + _ROUNDING)])
+        sides = np.array([instance.row_lower[rows], instance.row_upper[rows]])
+        implied = implied_bounds(instance.part(rows, own), sides, bounds, deadline)
+        if isinstance(implied, int):
+            return str(instance.names[own[implied]])
+        bounds = implied
+    whole = np.array([np.ceil(bounds[0] - MARGIN), np.floor(bounds[1] + MARGIN)])
     lower, upper = np.where(instance.integer[own], whole, bounds)
     return (
         Block(rows, own[None], lower, upper)
@@ -87,18 +76,22 @@ def bounded(instance: Instance, rows: Ints, deadline: Deadline) -> Block | str:
     )
 
 
-def merged(instance: Instance, blocks: list[Block], master: Any, linking: Ints) -> list[Block]:
+def merged(
+    instance: Instance, blocks: list[Block], master: Any, linking: Bools, watch: Watch
+) -> list[Block]:
     """Merge blocks that differ only in their names. `master` has the other rows, by column."""
     kinds: dict[Any, Block] = {}
-    for block in blocks:
-        own, inner = block.variables[0], instance.matrix[block.rows][:, block.variables[0]].tocsc()
+    for block in watch.each(blocks):
+        own, inner = block.variables[0], instance.part(block.rows, block.variables[0]).tocsc()
         keys = [
             (_column(master, v), _column(inner, i), instance.costs[v], *ranges, instance.integer[v])
-            for i, (v, *ranges) in enumerate(zip(own, block.lower, block.upper, strict=True))
+            for i, (v, *ranges) in watch.each(
+                enumerate(zip(own, block.lower, block.upper, strict=True))
+            )
         ]
         order = sorted(range(len(own)), key=keys.__getitem__)
         sides = instance.row_lower[block.rows].tobytes(), instance.row_upper[block.rows].tobytes()
-        key = id(block) if np.isin(own, linking).any() else (sides, *(keys[i] for i in order))
+        key = id(block) if linking[own].any() else (sides, *(keys[i] for i in order))
         if key in kinds:
             kinds[key].variables = np.vstack((kinds[key].variables, own[order]))
         else:

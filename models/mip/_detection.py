@@ -21,7 +21,9 @@ def detect(instance: Instance, deadline: Deadline) -> list[Ints]:
     best: list[Ints] = []
     best_score, seen, unit = (0.0, 0.0, 0.0), set(), _unit_rows(instance)
     for master in _masters(instance, unit):
-        if master.tobytes() not in seen and not master.all() and not deadline.expired:
+        if deadline.expired:
+            break
+        if master.tobytes() not in seen and not master.all():
             seen.add(master.tobytes())
             rows = np.flatnonzero(~master)
             inner = instance.matrix[rows]

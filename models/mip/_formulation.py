@@ -7,6 +7,7 @@ import numpy as np
 
 import bnp
 from bnp.kernels import Floats, Ints
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models.mip._blocks import Block, bounded, merged
 from bnp.models.mip._detection import detect
 from bnp.models.mip._instance import Instance
@@ -15,39 +16,49 @@ from bnp.pricers import Knapsacks
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
     """Solve an instance. A block that is unbounded or empty stays in the master."""
-    given = detect(instance, options.clock) if instance.blocks is None else instance.blocks
-    found = [bounded(instance, rows, options.clock) for rows in given if instance.matrix[rows].nnz]
-    blocks = [block for block in found if isinstance(block, Block)]
+    clock = options.clock
+    watch = Watch(clock, sum(instance.matrix.shape))
+    try:
+        given = detect(instance, clock) if instance.blocks is None else instance.blocks
+        found = [
+            bounded(instance, rows, clock)
+            for rows in watch.each(given)
+            if instance.matrix[rows].nnz
+        ]
+        blocks = [block for block in found if isinstance(block, Block)]
+        reformulation = _Reformulation(instance, blocks, watch)
+    except OutOfTime:
+        return out_of_time(options, bound=None)
     notes = [
         f"the block of {name!r} stays in the master" for name in found if isinstance(name, str)
     ][:3]
-    reformulation = _Reformulation(instance, blocks)
     if blocks:
         notes.insert(0, f"{len(blocks)} blocks, {len(reformulation.blocks)} of them distinct")
     else:
-        notes.insert(0, "no blocks were found, so plain SCIP solved it")
+        notes.insert(0, "no blocks were found, so it is taken as a plain MIP")
     result = reformulation.problem.solve(options).map(reformulation.decode)
     return dataclasses.replace(result, message="; ".join(filter(None, [result.message, *notes])))
 
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the MIP as it is."""
-    reformulation = _Reformulation(instance, [])
+    reformulation = _Reformulation(instance, [], Watch())
     return bnp.Formulation(reformulation.problem, reformulation.decode)
 
 
 class _Reformulation:
     """A variable of several blocks is a master variable, and each block's copy must equal it."""
 
-    def __init__(self, instance: Instance, blocks: list[Block]) -> None:
-        self._instance, (height, width) = instance, instance.matrix.shape
+    def __init__(self, instance: Instance, blocks: list[Block], watch: Watch) -> None:
+        watch.check()
+        self._instance, self._watch, (height, width) = instance, watch, instance.matrix.shape
         nothing = np.empty(0, int)
-        rows = np.setdiff1d(np.arange(height), np.concatenate([nothing, *(b.rows for b in blocks)]))
+        rows = np.delete(np.arange(height), np.concatenate([nothing, *(b.rows for b in blocks)]))
         uses = np.bincount(
             np.concatenate([nothing, *(b.variables[0] for b in blocks)]), minlength=width
         )
         self._outside, master = np.flatnonzero(uses != 1), instance.matrix[rows]
-        self.blocks = merged(instance, blocks, master.tocsc(), self._outside)
+        self.blocks = merged(instance, blocks, master.tocsc(), uses != 1, watch)
         self.problem = problem = bnp.Problem(instance.sense)
         problem.offset = instance.offset
         data = {
@@ -62,15 +73,15 @@ class _Reformulation:
         self._homes[2, self._outside] = np.arange(len(self._outside))
         self._families: list[tuple[bnp.Subproblem, list[Block]]] = []
         knapsacks: dict[int, list[Block]] = {}
-        for block in self.blocks:
+        for block in watch.each(self.blocks):
             if block.knapsack(instance):
                 knapsacks.setdefault(len(block.lower), []).append(block)
             else:
-                self._add_family(block.mip_pricer(instance), [block])
+                self._add_family(block.mip_pricer(instance, watch), [block])
         for family in knapsacks.values():
-            rooms = [own for block in family if (own := block.knapsack(instance))]
+            rooms = [own for block in watch.each(family) if (own := block.knapsack(instance))]
             self._add_family(Knapsacks(*map(np.array, zip(*rooms, strict=True))), family)
-        for position, row in enumerate(rows.tolist()):
+        for position, row in watch.each(enumerate(rows.tolist())):
             entries = slice(master.indptr[position], master.indptr[position + 1])
             activity = self._activity(master.indices[entries], master.data[entries])
             problem.add_constraint(
@@ -91,7 +102,7 @@ class _Reformulation:
                 (len(b.variables) * self._must_count(b), len(b.variables)) for b in blocks
             ],
         )
-        for block, place in np.argwhere(linking).tolist():
+        for block, place in self._watch.each(np.argwhere(linking).tolist()):
             self.problem.add_constraint(
                 family[block, place] == self._master[self._homes[2, firsts[block, place]]]
             )
@@ -109,7 +120,7 @@ class _Reformulation:
     def _activity(self, variables: Ints, factors: Floats) -> bnp.Expression:
         arrays, blocks, places = self._homes[:, variables]
         activity = self._master.dot(factors[arrays == -1], places[arrays == -1])
-        for array in np.unique(arrays[arrays >= 0]).tolist():
+        for array in self._watch.each(np.unique(arrays[arrays >= 0]).tolist()):
             own = arrays == array
             activity += self._families[array][0].entries(blocks[own], places[own], factors[own])
         return activity

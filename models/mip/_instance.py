@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from typing import Any, Literal
 
 import numpy as np
-from scipy.sparse import coo_array
+from scipy.sparse import coo_array, csr_array
 
 from bnp import InputError
 from bnp.kernels import Floats, Ints
+from bnp.pricers import MipPricer
 
 _INFINITY = 1e20
 
@@ -23,6 +24,8 @@ class Instance:
     """
 
     def __init__(self, model: Any) -> None:
+        if fault := MipPricer.why_not_copyable(model):
+            raise InputError(f"the model cannot be copied: {fault}")
         variables = sorted(model.getVars(), key=lambda variable: variable.getIndex())
         constraints = model.getConss(False)
         self.names = [variable.name for variable in variables]
@@ -32,7 +35,7 @@ class Instance:
         self.sense: Literal["minimize", "maximize"] = model.getObjectiveSense()
         self.offset = float(model.getObjoffset(True))
         self.costs = np.array([variable.getObj() for variable in variables], float)
-        self.integer = np.array([v.vtype() in ("BINARY", "INTEGER") for v in variables], bool)
+        self.integer = np.array([v.isIntegral() for v in variables], bool)
         self.lower, self.upper = _ranges(
             [(v.getLbOriginal(), v.getUbOriginal()) for v in variables]
         )
@@ -44,7 +47,12 @@ class Instance:
                     f"the constraint {constraint.name!r} is {kind}; only linear ones are taken"
                 )
             terms = zip(model.getConsVars(constraint), model.getConsVals(constraint), strict=True)
-            entries += [(row, position[variable.ptr()], value) for variable, value in terms]
+            try:
+                entries += [(row, position[variable.ptr()], value) for variable, value in terms]
+            except KeyError:
+                raise InputError(
+                    f"the constraint {constraint.name!r} has a negated variable; write 1 - x"
+                ) from None
         rows, columns, values = np.array(entries, float).reshape(-1, 3).T
         shape = len(constraints), len(variables)
         self.matrix = coo_array((values, (rows.astype(int), columns.astype(int))), shape).tocsr()
@@ -65,6 +73,12 @@ class Instance:
         if not good.all() or not abs(self.offset) < _INFINITY:
             name = "the objective" if good.all() else repr(self.names[good.argmin()])
             raise InputError(f"{name} has a cost or bound that is not a finite number")
+
+    def part(self, rows: Ints, variables: Ints) -> csr_array:
+        """Return `rows` over `variables`, which are all of theirs, in a time that fits the part."""
+        whole, order = self.matrix[rows], variables.argsort()
+        columns = order[variables.searchsorted(whole.indices, sorter=order)]
+        return csr_array((whole.data, columns, whole.indptr), (len(rows), len(variables)))
 
     def set_blocks(self, blocks: Iterable[Iterable[Any]]) -> None:
         """Take each block as its constraints, or their names."""

@@ -21,6 +21,8 @@ def read(
 ) -> Instance:
     """Read an instance."""
     with read_mip(path) as model:
+        for constraint in model.getConss(False):  # A file's user cuts hold for all its solutions.
+            model.setCheck(constraint, True)
         instance = Instance(model)
         for name, count in Counter(filter(None, instance.row_names)).items():
             if count > 1:
