@@ -10,7 +10,7 @@ from bnp import Deadline
 from bnp.kernels import Bools, Floats, Ints
 from bnp.models._setup import Watch
 from bnp.models.mip._instance import Instance
-from bnp.models.mip._ranges import MARGIN, implied_bounds
+from bnp.models.mip._ranges import MARGIN, SPARE, implied_bounds
 from bnp.pricers import Knapsacks, MipPricer
 
 
@@ -43,7 +43,10 @@ class Block:
         model, own = pyscipopt.Model(instance.row_names[self.rows[0]]), self.variables[0]
         try:
             kinds = np.where(instance.integer[own], "I", "C").tolist()
-            ranges = zip(kinds, self.lower, self.upper, strict=True)
+            # SCIP would go on to an implied bound, and violate the row behind it by the margin.
+            spare = SPARE * (np.isinf([instance.lower[own], instance.upper[own]]) & ~instance.integer[own])
+            lower, upper = np.sort([self.lower + spare[0], self.upper - spare[1]], axis=0)
+            ranges = zip(kinds, lower, upper, strict=True)
             x = [model.addVar(vtype=k, lb=a, ub=b) for k, a, b in watch.each(ranges)]
             matrix = instance.part(self.rows, own)
             for position, row in watch.each(enumerate(self.rows)):

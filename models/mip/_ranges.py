@@ -11,6 +11,9 @@ from bnp.lp import LinearProgram, LPStatus
 MARGIN = 1e-7
 """A bound gives way by this much to a point that is feasible but for rounding."""
 
+SPARE = MARGIN - 2e-10
+"""At least this much of that margin is not needed to make the bound valid."""
+
 _EPSILON = float(np.finfo(float).eps)
 
 
@@ -40,7 +43,7 @@ def implied_bounds(matrix: Any, sides: Floats, bounds: Floats, deadline: Deadlin
     claimed, proved, leaks = found.T
     given = np.abs(bounds[np.isfinite(bounds) & np.isinf(bounds[::-1])])
     reach = 2 * max(np.abs(proved).max(), given.max(initial=0))
-    least, result = np.minimum(claimed - MARGIN, proved - leaks * reach), bounds.copy()
+    least, result = np.minimum(claimed - MARGIN, proved - leaks * reach - SPARE), bounds.copy()
     result[*open_ends.T] = (1 - 2 * open_ends[:, 0]) * least
     return result
 
