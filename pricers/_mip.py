@@ -27,6 +27,7 @@ _COST_ERROR = 1e-11  # What SCIP's bound may then be off by, as a share of the l
 _FINEST_STEP = 1e-10  # As such a share, the least difference of two costs that is left to SCIP.
 _SAFE_COST = 1e7  # Beyond this, sums that differ by 1 may hide among costs that are far apart.
 _NOISE = 1e-12  # Costs that differ by less are equal but for the rounding of the duals.
+_FINE_COST = 2.0**-4  # A millionth of this is below the reduced costs that the master heeds.
 _WHOLE = 1e-12  # A value this close to a whole number is rounding noise on it.
 _TINY = 1e-100  # Scaling up from less could overflow.
 
@@ -196,6 +197,10 @@ class MipPricer:
             x[own[first]] == x[own[second]] for first, second in request.together
         )
         problem.add_constraints(x[own[[first, second]]] <= 1 for first, second in request.apart)
+        if (task.costs % 1).any() or task.costs[~self._linear.integer].any():
+            # The engine is as precise as its smallest cost asks, even that of a fixed variable.
+            unit = _FINE_COST * min(1, np.abs(task.costs).max())
+            problem.add_variables(1, costs=unit, upper=0)
         if task.threshold == -math.inf:
             return Priced(exact=True)
         cutoff = task.threshold if task.threshold < math.inf else None

@@ -44,7 +44,9 @@ class Block:
         try:
             kinds = np.where(instance.integer[own], "I", "C").tolist()
             # SCIP would go on to an implied bound, and violate the row behind it by the margin.
-            spare = SPARE * (np.isinf([instance.lower[own], instance.upper[own]]) & ~instance.integer[own])
+            spare = SPARE * (
+                np.isinf([instance.lower[own], instance.upper[own]]) & ~instance.integer[own]
+            )
             lower, upper = np.sort([self.lower + spare[0], self.upper - spare[1]], axis=0)
             ranges = zip(kinds, lower, upper, strict=True)
             x = [model.addVar(vtype=k, lb=a, ub=b) for k, a, b in watch.each(ranges)]
