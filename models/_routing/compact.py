@@ -52,7 +52,7 @@ def compact(instance: Instance) -> bnp.Formulation:
 
 def _times(durations: Floats, lower: Floats, upper: Floats) -> tuple[Floats, Floats, Floats]:
     """Return the same windows and durations in numbers that suit the tolerance of a row."""
-    if abs(lower[0]) > _FAR * abs(upper[0] - lower[0]):  # Such as seconds since 1970.
+    if abs(lower[0]) > _FAR * np.abs(upper - lower[0]).min():  # Such as seconds since 1970.
         lower, upper = lower - lower[0], upper - lower[0]
     horizon = lower.max() + durations.max(axis=1).sum()  # No route ends later.
     if upper.max() > _FAR * abs(horizon):

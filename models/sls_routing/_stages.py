@@ -1,13 +1,13 @@
 """The stages of a solve for one budget."""
 
-from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import bnp
 from bnp.kernels import Floats
-from bnp.models._setup import OutOfTime, Watch
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models._stages import Stages
 from bnp.models.sls_routing._commodities import Commodities
 from bnp.models.sls_routing._formulation import PATHS, all_sites_open, within_budget
@@ -32,11 +32,13 @@ class BudgetSolver:
 
     def solve(self, budget: int, known_bound: float | None) -> bnp.Result[dict[str, Any]]:
         """Solve for a budget, for which `known_bound` holds."""
-        stages, status = Stages(self._options), bnp.Status.TIME_LIMIT
+        stages = Stages(self._options)
         stages.bound = known_bound or 0.0  # No cost is negative.
-        with suppress(OutOfTime):
-            status = self._run(stages, budget)
-        return stages.result(status)
+        try:
+            return stages.result(self._run(stages, budget))
+        except OutOfTime:
+            stop = out_of_time(self._options, bound=None)
+            return replace(stages.result(stop.status), message=stop.message)
 
     def _run(self, stages: Stages, budget: int) -> bnp.Status:
         """Try what is quick if the budget costs little, and then the whole tree."""
