@@ -1,6 +1,7 @@
 """Graphs as arrays, for kernels."""
 
 import heapq
+from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -41,8 +42,9 @@ class Adjacency(NamedTuple):
     @property
     def edges(self) -> Ints:
         """Each edge once, the smaller end first."""
-        arcs = self.arcs
-        return arcs[arcs[:, 0] < arcs[:, 1]]
+        tails = np.repeat(np.arange(self.size), np.diff(self.starts))
+        rising = tails < self.neighbours
+        return np.column_stack((tails[rising], self.neighbours[rising]))
 
     def around(self, vertex: int) -> Ints:
         """Return the neighbours of `vertex`."""
@@ -53,7 +55,10 @@ def undirected(size: int, edges: ArrayLike) -> Adjacency:
     """Return the simple graph on vertices ``0 .. size - 1``; loops and repeats are dropped."""
     ends = _ends(size, edges)
     ends = ends[ends[:, 0] != ends[:, 1]]
-    tails, heads = np.divmod(np.unique([ends @ (size, 1), ends @ (1, size)]), max(size, 1))
+    first, second = ends.T
+    keys = np.sort(np.concatenate((first * size + second, second * size + first)))
+    # NumPy's `unique` hashes, which takes many times as long as sorting.
+    tails, heads = np.divmod(keys[np.diff(keys, prepend=-1) != 0], max(size, 1))
     return Adjacency(np.searchsorted(tails, np.arange(size + 1)), heads)
 
 
@@ -105,8 +110,11 @@ def induced(graph: Adjacency, vertices: Ints) -> Adjacency:
     """Return the subgraph on `vertices`, numbered in their order."""
     position = np.full(graph.size, -1)
     position[vertices] = np.arange(len(vertices))
-    ends = position[graph.edges]
-    return undirected(len(vertices), ends[(ends >= 0).all(axis=1)])
+    degrees = np.diff(graph.starts)[vertices]
+    tails = np.repeat(np.arange(len(vertices)), degrees)
+    arcs = np.arange(len(tails)) + (graph.starts[vertices] + degrees - degrees.cumsum())[tails]
+    heads = position[graph.neighbours[arcs]]
+    return undirected(len(vertices), np.column_stack((tails, heads))[tails < heads])
 
 
 @kernel
@@ -184,4 +192,7 @@ def dominators(graph: Adjacency, root: int, inside: Bools) -> tuple[Ints, Ints]:
 def from_networkx(network: Any) -> Adjacency:
     """Return the simple undirected graph of a NetworkX graph, with its nodes in their order."""
     position = {label: index for index, label in enumerate(network)}
-    return undirected(len(position), [(position[u], position[v]) for u, v in network.edges()])
+    around = dict(network.adjacency())
+    tails = np.repeat([position[node] for node in around], [len(own) for own in around.values()])
+    heads = np.fromiter(map(position.__getitem__, chain.from_iterable(around.values())), np.int64)
+    return undirected(len(position), np.column_stack((tails, heads)))

@@ -40,11 +40,15 @@ class Hypergraph(NamedTuple):
 
 def hypergraph(size: int, edges: Iterable[Sequence[int]]) -> Hypergraph:
     """Return the hypergraph on vertices ``0 .. size - 1``. No edge may repeat a vertex."""
-    edges = list(edges)
-    members = np.fromiter(chain.from_iterable(edges), np.int64)
+    if isinstance(edges, np.ndarray) and edges.ndim == 2:
+        sizes, members = np.full(len(edges), edges.shape[1]), edges.astype(np.int64).ravel()
+    else:
+        edges = list(edges)
+        sizes = np.fromiter(map(len, edges), np.int64)
+        members = np.fromiter(chain.from_iterable(edges), np.int64, sizes.sum())
     if len(members) and not 0 <= members.min() <= members.max() < size:
         raise ValueError(f"the vertices of edges must lie in 0 .. {size - 1}")
-    return _with_incidence(size, np.array([len(edge) for edge in edges], np.int64), members)
+    return _with_incidence(size, sizes, members)
 
 
 def restricted(graph: Hypergraph, edges: Bools) -> Hypergraph:
@@ -54,11 +58,21 @@ def restricted(graph: Hypergraph, edges: Bools) -> Hypergraph:
 
 
 def _with_incidence(size: int, sizes: Ints, members: Ints) -> Hypergraph:
-    order = np.argsort(members, kind="stable")
-    starts = np.searchsorted(members[order], np.arange(size + 1))
-    return Hypergraph(
-        np.append(0, sizes.cumsum()), members, starts, np.arange(len(sizes)).repeat(sizes)[order]
-    )
+    edge_starts = np.append(0, sizes.cumsum())
+    vertex_starts = np.append(0, np.bincount(members, minlength=size).cumsum())
+    incident = _incident(edge_starts, members, vertex_starts.copy())
+    return Hypergraph(edge_starts, members, vertex_starts, incident)
+
+
+@kernel
+def _incident(edge_starts: Ints, members: Ints, cursors: Ints) -> Ints:
+    """Sort the edges by their vertices, each of which writes from its cursor on."""
+    incident = np.empty(len(members), np.int64)
+    for edge in range(len(edge_starts) - 1):
+        for position in range(edge_starts[edge], edge_starts[edge + 1]):
+            incident[cursors[members[position]]] = edge
+            cursors[members[position]] += 1
+    return incident
 
 
 @kernel
