@@ -10,6 +10,7 @@ from bnp.branching._expressions import fractions
 from bnp.kernels import Floats, Ints
 
 _OF_EACH_KIND = 20
+_MOST_INTERVALS = 500_000  # Ranking more takes longer than a time limit may wait.
 
 
 class BlockIntervals:
@@ -40,7 +41,7 @@ class BlockIntervals:
         ends = np.concatenate(([0], (used[:-1] + used[1:] + 1) // 2, [blocks])).tolist()
         gaps = np.concatenate(([blocks], np.diff(used), [blocks]))
         gaps = np.sqrt(np.minimum(gaps, 3 * np.median(gaps)))
-        first, last = np.triu_indices(len(ends), 1)
+        first, last = _intervals(len(ends))
         sums = np.append(0, counts.cumsum())
         values = sums[last] - sums[first]
         for choice in _best_first(fractions(values) * np.minimum(gaps[first], gaps[last])):
@@ -67,6 +68,14 @@ class BlockIntervals:
             stop, variable = (used[left[split]] + used[right[split]] + 1) // 2, variables[split]
             expression = self._family[:stop, variable]
             yield Candidate.rounding(expression, below[split], (self, 0, stop, variable))
+
+
+def _intervals(ends: int) -> tuple[Ints, Ints]:
+    """Return the pairs of `ends` in order; if there are too many, the near ones and the whole."""
+    lengths = np.arange(1, min(ends, 2 + 2 * _MOST_INTERVALS // ends))
+    first, last = np.broadcast_arrays(np.arange(ends)[:, None], np.arange(ends)[:, None] + lengths)
+    first, last = first[last < ends], last[last < ends]
+    return (first, last) if len(lengths) == ends - 1 else (np.r_[0, first], np.r_[ends - 1, last])
 
 
 def _best_first(scores: Floats) -> Ints:

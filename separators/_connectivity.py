@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from bnp import Constraint, Node, Variables
+from bnp import Constraint, Deadline, Node, Variables
 from bnp.graph import Adjacency
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.separators._max_flow import FlowNetwork, augment, reachable, residuals
 
 _VIOLATION = 1e-3
@@ -34,7 +34,8 @@ class ArcSeparators:
 
     def __call__(self, node: Node) -> Iterator[Constraint]:
         demands = node[self._chosen][self._index]
-        for vertex, cut in rooted_cuts(self._network, node[self._used], self._root, demands):
+        cuts = rooted_cuts(self._network, node[self._used], self._root, demands, node.deadline)
+        for vertex, cut in cuts:
             yield self._used[cut] >= self._chosen[self._index[vertex]]
 
 
@@ -50,7 +51,7 @@ class NodeSeparators:
 
     def __call__(self, node: Node) -> Iterator[Constraint]:
         chosen, index = self._chosen, self._index
-        for vertex, cut in self._cuts(node[chosen][index], self._root):
+        for vertex, cut in self._cuts(node[chosen][index], self._root, node.deadline):
             yield chosen[index[cut]] >= chosen[index[vertex]]
 
 
@@ -63,16 +64,23 @@ class VertexCuts:
         self._network = FlowNetwork.of(2 * size, np.vstack((inner, graph.arcs + (size, 0))))
         self._links = np.full(len(graph.neighbours), np.inf)
 
-    def __call__(self, values: Floats, root: int) -> Iterator[tuple[int, Ints]]:
-        """Yield vertices, each with a separator from `root` that has less value than it does."""
+    def __call__(
+        self, values: Floats, root: int, deadline: Deadline | None = None
+    ) -> Iterator[tuple[int, Ints]]:
+        """Yield vertices, each with a separator from `root` that has less value than it does.
+
+        The search ends early if `deadline` expires.
+        """
         capacities = np.append(values, self._links)
         demands = np.append(values, np.zeros(self._size))
         demands[root] = 0
-        return rooted_cuts(self._network, capacities, root + self._size, demands)
+        return rooted_cuts(
+            self._network, capacities, root + self._size, demands, deadline or Deadline()
+        )
 
 
 def rooted_cuts(
-    network: FlowNetwork, capacities: Floats, root: int, demands: Floats
+    network: FlowNetwork, capacities: Floats, root: int, demands: Floats, deadline: Deadline
 ) -> Iterator[tuple[int, Ints]]:
     """Yield vertices, each with the arcs of a cut from `root` that carries less than its demand.
 
@@ -80,7 +88,8 @@ def rooted_cuts(
     """
     order = np.argsort(-demands, kind="stable")[: np.count_nonzero(demands > _VIOLATION)]
     vertices, cuts = np.empty(_MOST_CUTS, np.int64), np.zeros((_MOST_CUTS, len(capacities)), bool)
-    count = _nested_cuts(network, capacities.clip(0) + _CREEP, root, demands, order, vertices, cuts)
+    capacities = capacities.clip(0) + _CREEP
+    count = _nested_cuts(network, capacities, root, demands, order, vertices, cuts, deadline.flag)
     for vertex, cut in zip(vertices[:count].tolist(), cuts, strict=False):
         yield vertex, np.flatnonzero(cut)
 
@@ -94,15 +103,18 @@ def _nested_cuts(
     order: Ints,
     vertices: Ints,
     cuts: Bools,
+    stop: Flag,
 ) -> int:
     count, heads = 0, network.heads
     for vertex in order:
+        if count == len(vertices) or is_set(stop):
+            break
         if vertex == root:
             continue
         residual, missing = residuals(capacities), demands[vertex] - _VIOLATION
         for _ in range(_NESTED_CUTS):
-            missing -= augment(network, residual, root, vertex, missing)
-            if missing <= 0 or count == len(vertices):
+            missing -= augment(network, residual, root, vertex, missing, stop)
+            if missing <= 0 or count == len(vertices) or is_set(stop):
                 break
             near = reachable(network, residual, vertex, 1)
             for arc in range(len(capacities)):

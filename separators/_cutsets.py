@@ -52,5 +52,7 @@ class Cutsets:
     def __call__(self, node: Node) -> Iterator[Constraint]:
         capacities = np.append(node[self._variables], self._unlimited)
         for source, demands in self._demands.items():
-            for _, cut in rooted_cuts(self._network, capacities, source, demands):
+            if node.deadline.expired:
+                return
+            for _, cut in rooted_cuts(self._network, capacities, source, demands, node.deadline):
                 yield self._variables[cut] >= 1

@@ -1,13 +1,16 @@
 """Maximum flows and minimum cuts."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp import Deadline
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 
 _EMPTY = 1e-9
+_SMALL_CUT = 2.0**-10  # Beside a cut of this value, what counts as empty begins to show.
 
 
 class FlowNetwork(NamedTuple):
@@ -28,8 +31,15 @@ class FlowNetwork(NamedTuple):
 
     def minimum_cut(self, capacities: ArrayLike, source: int, sink: int) -> tuple[float, Bools]:
         """Return the value of a minimum cut, and the smallest source side that has it."""
-        residual = residuals(np.array(capacities, np.float64))
-        return augment(self, residual, source, sink, np.inf), reachable(self, residual, source, 0)
+        given, unit = np.array(capacities, np.float64), 1.0
+        while True:
+            residual = residuals(given / unit)
+            flow = augment(self, residual, source, sink, np.inf, Deadline().flag)
+            side = reachable(self, residual, source, 0)
+            crossing = float(given[side[self.heads[1::2]] & ~side[self.heads[::2]]].sum())
+            if flow >= _SMALL_CUT or not 0 < crossing < _SMALL_CUT * unit:
+                return flow * unit, side
+            unit = 2.0 ** math.frexp(crossing)[1]
 
 
 @kernel
@@ -58,12 +68,14 @@ def residuals(capacities: Floats) -> Floats:
 
 
 @kernel
-def augment(network: FlowNetwork, residual: Floats, source: int, sink: int, enough: float) -> float:
-    """Send flow until no more fits or it is `enough`, and return how much (Dinic's method)."""
+def augment(
+    network: FlowNetwork, residual: Floats, source: int, sink: int, enough: float, stop: Flag
+) -> float:
+    """Send flow until no more fits, it is `enough` or `stop` is set; return how much (Dinic)."""
     starts, arcs, heads = network
     size, total = len(starts) - 1, 0.0
     level, queue, cursor = np.empty(size, np.int64), np.empty(size, np.int64), starts.copy()
-    while total < enough:
+    while total < enough and not is_set(stop):
         for vertex in range(size):
             level[vertex], cursor[vertex] = -1, starts[vertex]
         level[source], queue[0], first, last = 0, source, 0, 1

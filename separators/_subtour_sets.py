@@ -13,7 +13,7 @@ _WHOLE = 1 - 1e-7
 
 
 @kernel
-def integral_cycles(support: Support) -> list[Ints]:
+def integral_cycles(support: Support, stop: Flag) -> list[Ints]:
     """Return the cycles that one more edge closes in a forest of edges with value 1."""
     edge_starts, members, starts, incident = support.graph
     size = len(support.vertices)
@@ -37,6 +37,8 @@ def integral_cycles(support: Support) -> list[Ints]:
 
     cycles = [queue[:0]][:0]
     for edge in range(len(in_forest)):
+        if is_set(stop):
+            break
         for one in range(edge_starts[edge], edge_starts[edge + 1] if not in_forest[edge] else 0):
             for two in range(edge_starts[edge], one):
                 left, right, length = members[one], members[two], 0

@@ -1,6 +1,7 @@
 """Generalized subtour elimination constraints, on graphs and hypergraphs."""
 
 from collections.abc import Iterator
+from itertools import takewhile
 
 import numpy as np
 
@@ -63,10 +64,13 @@ class Subtours:
             sets = _candidates(
                 _support(graph, _INFLATION * self._mean, values), node.deadline, node.rng
             )
-        sets = _violated(support, sets)
+        sets = _violated(support, sets, node.deadline)
         if len(sets) < _ENOUGH_SETS:
-            sets = _violated(support, sets + _candidates(support, node.deadline, node.rng))
+            sets += _candidates(support, node.deadline, node.rng)
+            sets = _violated(support, sets, node.deadline)
         for own in sets[: max(_LEAST_ROWS, graph.size)]:
+            if node.deadline.expired:
+                return
             edges, factors = _coefficients(graph, own, self._counts)
             if y is not None:
                 yield x.dot(factors, edges) <= y[own] - y[own[values[own].argmax()]]
@@ -84,18 +88,21 @@ def violated_subtours(
     """Return violated sets, the smallest first; at least one if any is violated by over 1e-4."""
     values = np.ones(graph.size) if vertex_values is None else vertex_values
     support = _support(graph, edge_values, values)
-    return _violated(support, _candidates(support, Deadline(), np.random.default_rng(0)))
+    never = Deadline()
+    return _violated(support, _candidates(support, never, np.random.default_rng(0)), never)
 
 
 def _candidates(support: Support, deadline: Deadline, rng: np.random.Generator) -> list[Ints]:
     """Many small sets raise the bound faster than the most violated one, so use all methods."""
-    found = integral_cycles(support) if (support.vertices == 1).all() else []
+    found = integral_cycles(support, deadline.flag) if (support.vertices == 1).all() else []
     starts, members = support.graph[:2]
     if len(members):
         least = np.minimum.reduceat(support.vertices[members], starts[:-1])
         heavy = np.flatnonzero(support.edges > least + VIOLATION)
         found += [members[starts[edge] : starts[edge + 1]] for edge in heavy]
     for piece in congested_blocks(support, np.arange(support.graph.size)):
+        if deadline.expired:
+            break
         if len(piece) <= _SMALL_PIECE:
             found += by_enumeration(support, piece)
         else:
@@ -105,8 +112,9 @@ def _candidates(support: Support, deadline: Deadline, rng: np.random.Generator) 
     return found
 
 
-def _violated(support: Support, sets: list[Ints]) -> list[Ints]:
-    violated = (np.sort(own) for own in sets if violation(support, own) > VIOLATION)
+def _violated(support: Support, sets: list[Ints], deadline: Deadline) -> list[Ints]:
+    in_time = takewhile(lambda _: not deadline.expired, sets)
+    violated = (np.sort(own) for own in in_time if violation(support, own) > VIOLATION)
     return sorted({own.tobytes(): own for own in violated}.values(), key=len)
 
 

@@ -42,3 +42,9 @@ def test_vertex_cuts_are_found_whenever_enumeration_finds_one():
         )
         outcomes.add(exists)
     assert outcomes == {True, False}
+
+
+def test_a_minimum_cut_of_tiny_capacities_is_found_beside_huge_ones():
+    network = FlowNetwork.of(4, [(0, 1), (1, 2), (2, 3)])
+    value, side = network.minimum_cut([3e-12, 1e15, 2e-12], 0, 3)
+    assert (value, side.tolist()) == (2e-12, [True, True, True, False])
