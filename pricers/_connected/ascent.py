@@ -10,13 +10,16 @@ import heapq
 
 import numpy as np
 
+from bnp import Deadline
 from bnp.graph import Adjacency, vertex_distances
-from bnp.kernels import Bools, Floats, kernel
+from bnp.kernels import Bools, Flag, Floats, is_set, kernel
 from bnp.pricers._connected.multipliers import choose
 from bnp.pricers._connected.spec import Windows
 
 # Lanes of `choose`, each with a factor. The best multiplier is often far below its scale.
 _TRIES = ((0, 1), (1, 0.5), (1, 1), (2, 1), (8, 0.3), (4, 1), (9, 1), (3, 1), (1, 0.2), (0, 1))
+# For each vertex there are a few steps of the ascent, which each round a few sums by 2 ** -53.
+_ROUNDING_PER_VERTEX = 2.0**-49
 
 
 def screen(
@@ -27,6 +30,7 @@ def screen(
     upper: Bools,
     root: int,
     threshold: float,
+    deadline: Deadline,
 ) -> tuple[float, Floats]:
     """Narrow `lower` and `upper` to the sets below `threshold`.
 
@@ -35,18 +39,24 @@ def screen(
     best, tried, unpaid = -np.inf, set(), np.zeros(len(costs))
     for lane, factor in _TRIES if windows.weights.any() else [(0, 1)] * 3:
         multipliers = factor * choose(windows, costs, lower, upper)[:, lane]
+        if deadline.expired:
+            break
         if (key := (multipliers.tobytes(), np.count_nonzero(upper))) in tried:
             continue
         tried.add(key)
         limits = np.where(multipliers > 0, windows.most, windows.least) @ multipliers
         priced = costs + windows.weights @ multipliers
-        slack = 1e-11 * (abs(limits) + np.abs(priced[upper]).sum())
-        bound = _ascend(graph, priced, lower, upper, root, threshold + limits + slack, unpaid)
+        # Only sets below the threshold matter, so a prohibitive cost adds nothing to the error.
+        size = 2 * np.abs(multipliers) @ windows.most + np.abs(priced[upper & (priced < 0)]).sum()
+        size += abs(threshold) if threshold < np.inf else 0.0
+        slack = _ROUNDING_PER_VERTEX * (np.count_nonzero(upper) + len(multipliers)) * size
+        target = threshold + limits + slack
+        bound = _ascend(graph, priced, lower, upper, root, target, unpaid, deadline.flag)
+        if bound >= target:
+            return threshold, unpaid
         best = max(best, bound - limits - slack)
         for weights, most in zip(windows.weights.T.copy(), windows.most, strict=True):
             upper &= vertex_distances(graph, weights, root, upper, most)[0] < np.inf
-        if best >= threshold:
-            break
         if (lower > upper).any() or (upper @ windows.weights < windows.least).any():
             return threshold, unpaid
     return float(min(best, threshold)), unpaid
@@ -61,6 +71,7 @@ def _ascend(
     root: int,
     threshold: float,
     unpaid: Floats,
+    stop: Flag,
 ) -> float:
     """Raise the smallest ring first. Vertices that are paid for join the group that they ring."""
     size, bound = len(costs), 0.0
@@ -76,7 +87,7 @@ def _ascend(
 
     seen, group, ring = np.full(size, -1), np.full(size, 0), np.full(size, 0)
     speaker, visit = np.full(size, -1), 0
-    while heap and bound < threshold:
+    while heap and bound < threshold and not is_set(stop):
         _, first = heapq.heappop(heap)
         if speaker[first] >= 0 and speaker[first] != first:
             continue

@@ -9,7 +9,9 @@ from bnp.pricers._connected.diagram import ACCEPT, DEAD, Diagram
 from bnp.pricers._connected.lanes import LANES, Rows, aligned_rows, relax
 from bnp.pricers._connected.spec import Windows
 
-_SINGLE_PRECISION = 2.0**-23
+_ROUNDING = 1.1 * 2.0**-24  # Of one operation in single precision, and a tenth for their products.
+_UNDERFLOW = 2.0**-126  # More than a path can gain from numbers too small for single precision.
+LARGEST = 1e30  # A path of such terms does not overflow.
 
 
 class Bounds(NamedTuple):
@@ -19,7 +21,8 @@ class Bounds(NamedTuple):
     ----------
     costs
         For each level, the cost of its vertex plus its priced weights; infinite if it is closed.
-        The last row holds minus the priced limits, which is where every path starts.
+        The last row is where every path starts: minus the priced limits, and minus what rounding
+        can add to a path of cost 0 in that lane. See `limit` for other paths.
     completions
         For each node, the least sum of `costs` down to `ACCEPT`. So a path that has gathered
         ``g`` on its way to a node ends no cheaper than the largest lane of ``g + completions``.
@@ -54,36 +57,38 @@ def compute(
     costs: Floats,
     lower: Bools,
     upper: Bools,
-) -> float:
+) -> None:
     """Fill `bounds` for `multipliers`, one row per window, in one pass from the bottom up.
 
-    Returns how far rounding can have raised the bound of any path that ends below zero cost; for
-    other paths the error grows by `rounding_error` of their cost.
+    The terms of a path add up, in size, to no more than its cost plus twice its gains and its
+    priced limits. Each lane allows for its own, so one wild multiplier does not blunt the rest.
     """
     vertices, starts, low, high = diagram.vertices, diagram.starts, diagram.low, diagram.high
     lane_costs, completions = bounds.costs, bounds.completions
-    levels, size = len(vertices), 0.0
+    levels, gains, exact = len(vertices), 0.0, np.empty(LANES)
+    for vertex in vertices:
+        gains -= min(costs[vertex], 0.0) if upper[vertex] else 0.0
     for lane in range(LANES):
         completions[DEAD, lane], completions[ACCEPT, lane] = np.inf, 0
-        start = magnitude = 0.0
+        start, size = 0.0, 2 * gains
         for window in range(len(windows.least)):
             price = multipliers[window, lane]
             start -= price * (windows.most[window] if price > 0 else windows.least[window])
-            magnitude += 2 * abs(price) * windows.most[window]
-        lane_costs[levels, lane], size = start, max(size, magnitude)
+            size += 2 * abs(price) * windows.most[window]
+        start -= rounding_error(levels, size) + _UNDERFLOW
+        lane_costs[levels, lane] = start if size < LARGEST else -np.inf
 
     floor = bounds.floors[0] = 0
     for level in range(levels):
         vertex = vertices[level]
-        cost = costs[vertex] if upper[vertex] else np.inf
-        size -= 2 * min(cost, 0.0)
+        cost, ceiling = (costs[vertex], LARGEST) if upper[vertex] else (np.inf, np.inf)
         for lane in range(LANES):
-            lane_costs[level, lane] = cost + multipliers[0, lane] * windows.weights[vertex, 0]
+            exact[lane] = cost + multipliers[0, lane] * windows.weights[vertex, 0]
         for window in range(1, len(windows.least)):
             for lane in range(LANES):
-                lane_costs[level, lane] += (
-                    multipliers[window, lane] * windows.weights[vertex, window]
-                )
+                exact[lane] += multipliers[window, lane] * windows.weights[vertex, window]
+        for lane in range(LANES):
+            lane_costs[level, lane] = max(-LARGEST, min(exact[lane], ceiling))
         forced = bounds.forced[level] = lower[vertex]
         low_floor = starts[levels] if forced else floor
         for node in range(starts[level], starts[level + 1]):
@@ -91,10 +96,15 @@ def compute(
             right = high[node] if high[node] >= floor else DEAD
             relax(completions, node, completions, left, completions, right, lane_costs, level)
         floor = bounds.floors[level + 1] = starts[level] if forced else floor
-    return rounding_error(diagram, size)
 
 
 @kernel
-def rounding_error(diagram: Diagram, size: float) -> float:
+def limit(levels: int, cost: float) -> float:
+    """Return the bound from which a path cannot end below `cost`, whatever has been rounded."""
+    return cost + rounding_error(levels, cost)
+
+
+@kernel
+def rounding_error(levels: int, size: float) -> float:
     """Bound the error of a single-precision sum along a path whose terms add up to `size`."""
-    return abs(size) * _SINGLE_PRECISION * (len(diagram.vertices) + 4) / 2
+    return abs(size) * _ROUNDING * (levels + 4)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from bnp import Deadline
 from bnp.graph import Adjacency, induced, vertex_distances
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.pricers._connected.ordering import WIDEST_FRONTIER, narrow_order
 from bnp.pricers._connected.spec import Windows
 
@@ -62,7 +62,9 @@ def build(
     shares = np.divide(1, windows.most, out=np.zeros(len(windows.most)), where=windows.most > 0)
     weights, capacity = windows.weights[vertices] @ shares, len(shares) * (1 + 1e-12)
     graph = induced(graph, vertices)
-    order = narrow_order(graph, min(beam_width, 4 + _BEAM_WORK // max(1, graph.size)))
+    order = narrow_order(
+        graph, min(beam_width, 4 + _BEAM_WORK // max(1, graph.size)), deadline.flag
+    )
     if order is None:
         return None
     states = _States(np.zeros(2, np.int64), np.empty(0, np.int64), np.zeros(1))
@@ -71,7 +73,9 @@ def build(
     for vertex in order.tolist():
         undecided[vertex] = False
         own, touched, apart = _advance(graph, weights, capacity, vertex, undecided, slots)
-        states, arcs = _expand(states, own, touched, weights[vertex], capacity, apart)
+        states, arcs = _expand(
+            states, own, touched, weights[vertex], capacity, apart, deadline.flag
+        )
         levels.append(arcs)
         max_states -= len(states.weights)
         if max_states < 0 or deadline.expired:
@@ -80,6 +84,8 @@ def build(
     nodes, starts, children = np.array([DEAD, ACCEPT]), [2], [np.zeros((2, 2), np.int64)]
     nodes = np.append(nodes, np.full(len(states.weights), DEAD))
     for arcs in reversed(levels):
+        if deadline.expired:
+            return None
         low, high = nodes[arcs].T
         pairs, numbers = np.unique((low << 32 | high)[high != DEAD], return_inverse=True)
         low[high != DEAD] = starts[-1] + numbers
@@ -125,7 +131,13 @@ def _advance(
 
 @kernel
 def _expand(
-    states: _States, own: int, touched: int, weight: float, capacity: float, apart: Floats
+    states: _States,
+    own: int,
+    touched: int,
+    weight: float,
+    capacity: float,
+    apart: Floats,
+    stop: Flag,
 ) -> tuple[_States, Ints]:
     """Return the next level's states, and each state's two successors, counted from `_OPEN`."""
     count = len(states.weights)
@@ -138,6 +150,8 @@ def _expand(
     table, needs = np.full(buckets, -1), np.empty(2 * count)
     created = 0
     for state in range(count):
+        if is_set(stop):
+            break
         before = states.masks[states.starts[state] : states.starts[state + 1]]
         for take in range(2):
             after = masks[starts[created] :]

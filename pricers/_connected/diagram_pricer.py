@@ -122,40 +122,38 @@ def price_blocks(
                 if work.pairs[pair, end] == diagram.vertices[level]:
                     pairs[pair, end] = level
 
+    costs = np.empty(work.costs.shape[1])
     for block in blocks:
         if is_set(stop):
             return
-        costs, lower, upper = work.costs[block], work.lower[block], work.upper[block]
-        missing, dearest = 0, 1.0
+        # What every set pays is kept out of the bounds, whose error grows with their terms.
+        lower, upper, missing, fixed = work.lower[block], work.upper[block], 0, 0.0
         for vertex in range(len(costs)):
             missing += lower[vertex]
-            dearest += 2 * max(costs[vertex], 0.0) * upper[vertex]
+            fixed += work.costs[block, vertex] if lower[vertex] else 0.0
+            costs[vertex] = 0.0 if lower[vertex] else work.costs[block, vertex]
         for vertex in diagram.vertices:
             missing -= lower[vertex] and upper[vertex]
         multipliers = choose(windows, costs, lower, upper)
-        margin = compute(bounds, diagram, windows, multipliers, costs, lower, upper)
-        bound = largest_sum(bounds.costs, levels, bounds.completions, diagram.top)
-        if missing or diagram.top < bounds.floors[levels] or bound == np.inf:
+        compute(bounds, diagram, windows, multipliers, costs, lower, upper)
+        bound = float(largest_sum(bounds.costs, levels, bounds.completions, diagram.top))
+        if missing or diagram.top < bounds.floors[levels] or not bound < np.inf:
             work.bounds[block] = np.inf
             continue
 
         best = Best(work.found[block], work.values[block : block + 1])
         threshold = work.values[block]
-        best.cost[0] = start = min(threshold, dearest)
-        bound -= margin + rounding_error(diagram, bound)
-        margin += rounding_error(diagram, start)
+        best.cost[0] = start = threshold - fixed
         for steps in (effort.first_steps, effort.last_steps):
-            finished = depth_first(
-                diagram, bounds, windows, pairs, costs, best, margin, steps, stop
-            )
+            finished = depth_first(diagram, bounds, windows, pairs, costs, best, steps, stop)
             if not finished and steps == effort.first_steps and effort.labels:
                 if len(windows.least) == 1 and len(pairs) == 0:
-                    most = effort.labels
                     finished = label_setting(
-                        diagram, bounds, windows, multipliers, costs, best, margin, most, stop
+                        diagram, bounds, windows, multipliers, costs, best, effort.labels, stop
                     )
             if finished:
                 break
-        if best.cost[0] == start:
-            best.cost[0] = threshold
-        work.bounds[block] = max(bound, best.cost[0]) if finished else min(bound, best.cost[0])
+        value = min(threshold, best.cost[0] + fixed) if best.cost[0] < start else threshold
+        bound += fixed - rounding_error(levels, bound)
+        work.values[block] = value
+        work.bounds[block] = max(bound, value) if finished else min(bound, value)

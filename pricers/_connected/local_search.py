@@ -6,7 +6,7 @@ import numpy as np
 
 from bnp import Batch, Bound, Column, Pair, Priced
 from bnp.graph import Adjacency, dominators
-from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.pricers._connected.spec import ConnectedSets, Windows
 from bnp.pricers._connected.work import Work, work_for
 
@@ -25,9 +25,13 @@ class WithLocalSearch:
     def price_all(self, batch: Batch) -> Priced:
         """Return the pricer's answer with more columns."""
         priced = self._pricer.price_all(batch)
-        sets, work = self._sets, work_for(batch, self._sets)
+        if batch.deadline.expired:
+            return priced
+        sets, work, stop = self._sets, work_for(batch, self._sets), batch.deadline.flag
         columns = dict.fromkeys(priced.columns)
         for start in (*priced.columns, *batch.current):
+            if batch.deadline.expired:
+                break
             inside, block = np.zeros(sets.size, bool), start.block
             inside[start.indices] = True
             if (
@@ -36,23 +40,26 @@ class WithLocalSearch:
                 or (inside > work.upper[block]).any()
             ):
                 continue
-            if _descend(sets.graph, sets.windows, work, block, inside) < batch.thresholds[block]:
+            _descend(sets.graph, sets.windows, work, block, inside, stop)
+            if work.costs[block, inside].sum() < batch.thresholds[block]:
                 columns[Column(np.flatnonzero(inside), block=block)] = None
         return Priced(list(columns), priced.exact, priced.bound)
 
 
 @kernel
-def _descend(graph: Adjacency, windows: Windows, work: Work, block: int, inside: Bools) -> float:
-    """Make the best move while one improves, and return the cost of the set `inside`."""
+def _descend(
+    graph: Adjacency, windows: Windows, work: Work, block: int, inside: Bools, stop: Flag
+) -> None:
+    """Make the best move on the set `inside` while one improves."""
     costs, lower, upper = work.costs[block], work.lower[block], work.upper[block]
-    size, cost = len(inside), 0.0
+    size = len(inside)
     for _ in range(_MOST_MOVES):
         load, touching, members = np.zeros(len(windows.least)), np.full(size, 0), 0
-        anchor, cost = -1, 0.0
+        anchor = -1
         for vertex in range(size):
             if inside[vertex]:
                 anchor = vertex if anchor < 0 or lower[vertex] else anchor
-                cost, members = cost + costs[vertex], members + 1
+                members += 1
                 for window in range(len(load)):
                     load[window] += windows.weights[vertex, window]
                 for other in graph.neighbours[graph.starts[vertex] : graph.starts[vertex + 1]]:
@@ -63,10 +70,12 @@ def _descend(graph: Adjacency, windows: Windows, work: Work, block: int, inside:
         for vertex in order[1:]:
             needed[dominator[vertex]] = True
 
-        change, dropped, added = -1e-9, -1, -1
+        change, dropped, added = 0.0, -1, -1
         for new in range(-1, size):
             if new >= 0 and (inside[new] or not upper[new] or not touching[new]):
                 continue
+            if is_set(stop):
+                return
             for position in range(members):
                 old = order[position] if position else -1
                 delta = (costs[new] if new >= 0 else 0.0) - (costs[old] if old >= 0 else 0.0)
@@ -75,11 +84,9 @@ def _descend(graph: Adjacency, windows: Windows, work: Work, block: int, inside:
                         change, dropped, added = delta, old, new
         if dropped == added:
             break
-        cost += change
         for vertex in (dropped, added):
             if vertex >= 0:
                 inside[vertex] = not inside[vertex]
-    return cost
 
 
 @kernel

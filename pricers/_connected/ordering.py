@@ -3,19 +3,19 @@
 import numpy as np
 
 from bnp.graph import Adjacency
-from bnp.kernels import Ints, kernel
+from bnp.kernels import Flag, Ints, is_set, kernel
 
 WIDEST_FRONTIER = 62
 _UNTOUCHED, _FRONTIER, _DECIDED = 0, 1, 2
 
 
-def narrow_order(graph: Adjacency, width: int) -> Ints | None:
-    """Return an order found by a beam search of this `width`, or None if all are too wide."""
+def narrow_order(graph: Adjacency, width: int, stop: Flag) -> Ints | None:
+    """Return an order by beam search of this `width`; None if all are too wide, or on `stop`."""
     rng = np.random.default_rng(0)
     firsts = np.lexsort((rng.random(graph.size), np.diff(graph.starts)))[:width]
     parents, taken = np.empty((2, graph.size, width), np.int64)
     hashes = rng.integers(1, 2**62, graph.size)
-    if not _beam_search(graph, firsts, hashes, parents, taken):
+    if not _beam_search(graph, firsts, hashes, parents, taken, stop):
         return None
     order, beam = np.empty(graph.size, np.int64), 0
     for step in reversed(range(graph.size)):
@@ -24,7 +24,9 @@ def narrow_order(graph: Adjacency, width: int) -> Ints | None:
 
 
 @kernel
-def _beam_search(graph: Adjacency, firsts: Ints, hashes: Ints, parents: Ints, taken: Ints) -> bool:
+def _beam_search(
+    graph: Adjacency, firsts: Ints, hashes: Ints, parents: Ints, taken: Ints, stop: Flag
+) -> bool:
     """Extend partial orders by frontier vertices, keeping those with the least ``sum 2^frontier``.
 
     A vertex that does not widen the frontier can be taken at once without loss.
@@ -88,6 +90,6 @@ def _beam_search(graph: Adjacency, firsts: Ints, hashes: Ints, parents: Ints, ta
             costs[new, count] = costs[old, beam] + 2.0**after
             parents[step, count], taken[step, count] = beam, vertex
             count += 1
-        if count == 0:
+        if count == 0 or is_set(stop):
             return False
     return True

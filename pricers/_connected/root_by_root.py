@@ -59,6 +59,8 @@ class RootByRoot:
         blocks = np.random.default_rng(batch.seed).permutation(np.flatnonzero(batch.active))
         enough = min(_ENOUGH_COLUMNS, batch.max_columns)
         for first in range(0, len(blocks), _ROOTS_AT_A_TIME):
+            if batch.deadline.expired:
+                break
             some = blocks[first : first + _ROOTS_AT_A_TIME].tolist()
             list(batch.map(lambda block: self._price(work, block, batch.deadline), some))
             if not batch.wants_bound and np.count_nonzero(work.values < batch.thresholds) >= enough:
@@ -72,7 +74,7 @@ class RootByRoot:
                 work.bounds[block] = -math.inf
                 return
             least = min(least, self._price_root(work, block, root, deadline))
-        work.bounds[block] = min(least, work.values[block])
+        work.bounds[block] = -math.inf if deadline.expired else min(least, work.values[block])
 
     def _roots(self, work: Work, block: int) -> Iterator[int]:
         """Yield the root; without one, each vertex in turn, which is closed afterwards."""
@@ -104,7 +106,7 @@ class RootByRoot:
             if deadline.expired:
                 return -math.inf
             lower[:], upper[:] = pieces.pop()
-            if not self._survives_screening(work, block, root, deadline):
+            if not self._survives_screening(work, block, root, deadline) or deadline.expired:
                 continue
             vertices = np.flatnonzero(upper)
             beam = min(96, 4 + len(vertices) // 6)
@@ -126,15 +128,16 @@ class RootByRoot:
     def _survives_screening(self, work: Work, block: int, root: int, deadline: Deadline) -> bool:
         """A tree along what dual ascent has paid for is often better, and lets it remove more."""
         sets, own = self.sets, (work.costs[block], work.lower[block], work.upper[block])
-        while True:
+        while not deadline.expired:
             threshold = work.values[block]
-            bound, unpaid = screen(sets.graph, sets.windows, *own, root, threshold)
+            bound, unpaid = screen(sets.graph, sets.windows, *own, root, threshold, deadline)
             if bound >= threshold:
                 return False
             room = Bounds.empty(sets.size, sets.size + 2)
             price_on_tree(sets, work, block, root, unpaid + 0.01 * own[0].clip(0), room, deadline)
             if work.values[block] == threshold:
-                return True
+                break
+        return True
 
 
 def _richest_area(graph: Adjacency, costs: Floats, lower: Bools, upper: Bools) -> int:

@@ -8,9 +8,13 @@ import numpy as np
 from bnp import Deadline, Problem, Status, Variables
 from bnp.graph import Adjacency, components, dominators, induced
 from bnp.kernels import Bools, Floats, Ints
-from bnp.pricers._connected.formulations import FORMULATIONS, Rooted
+from bnp.pricers._connected.formulations import FORMULATIONS, Rooted, in_time
 from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._connected.work import Work
+
+# A solve tells real values apart to a millionth of its smallest cost. Duals can make all costs
+# huge while a step of the master's objective is still near 1, so an idle variable costs this.
+_FINEST_COST = 2.0**-7
 
 _FAST_SCIP = {
     "presolving/maxrestarts": 0,
@@ -40,40 +44,53 @@ class RootedMip:
         """Improve the block's best set, and return a bound on the sets with `root`."""
         graph, threshold = self.sets.graph, work.values[block]
         costs, lower, upper = work.costs[block], work.lower[block], work.upper[block]
-        labels = components(graph, upper)
-        if (lower > (labels == labels[root])).any():
+        labels = components(graph, upper & ~_prohibitive(costs, lower, upper, threshold))
+        if labels[root] < 0 or (lower > (labels == labels[root])).any():
             return float(threshold)
-        vertices = np.flatnonzero(labels == labels[root])
+        vertices, fixed = np.flatnonzero(labels == labels[root]), math.fsum(costs[lower])
         problem, chosen = self._problem(work, block, vertices, root, deadline)
-        if deadline.expired:  # The problem may be unfinished.
-            return -math.inf
-        cutoff = threshold if math.isfinite(threshold) else None
-        result = problem.solve(deadline=deadline, cutoff=cutoff, scip_parameters=_FAST_SCIP)
-        if result.solution is not None:
-            found = vertices[result.solution[chosen] > 0.5]
-            if costs[found].sum() < threshold:
-                work.found[block] = np.isin(range(graph.size), found)
-                work.values[block] = costs[found].sum()
-        if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
-            return float(work.values[block])
-        return -math.inf if result.bound is None else min(result.bound, float(threshold))
+        cutoff = threshold - fixed if math.isfinite(threshold) else None
+        while not deadline.expired:  # Else the problem may be unfinished.
+            result = problem.solve(deadline=deadline, cutoff=cutoff, scip_parameters=_FAST_SCIP)
+            if result.solution is not None:
+                taken = result.solution[chosen] > 0.5
+                if not self._fits(found := vertices[taken]):  # It lives on a row's tolerance.
+                    problem.add_constraint(chosen[taken] - chosen[~taken] <= len(found) - 1)
+                    continue
+                if costs[found].sum() < threshold:
+                    work.found[block] = np.isin(range(graph.size), found)
+                    work.values[block] = costs[found].sum()
+            if result.status in (Status.OPTIMAL, Status.INFEASIBLE):
+                return float(work.values[block])
+            return -math.inf if result.bound is None else min(result.bound + fixed, threshold)
+        return -math.inf
+
+    def _fits(self, vertices: Ints) -> bool:
+        weights, least, most = self.sets.windows
+        loads = weights[vertices].sum(axis=0)
+        return bool(((least <= loads) & (loads <= most)).all())
 
     def _problem(
         self, work: Work, block: int, vertices: Ints, root: int, deadline: Deadline
     ) -> tuple[Problem, Variables]:
-        """Return the MIP over `vertices`, which are connected, and its variables for them."""
+        """Return the MIP over `vertices`, which are connected, and its variables for them.
+
+        It leaves out the costs of the vertices that every set has.
+        """
         graph, windows = induced(self.sets.graph, vertices), self.sets.windows
         local = {vertex: position for position, vertex in enumerate(vertices.tolist())}
         problem, weights = Problem(), windows.weights[vertices]
         chosen = problem.add_variables(
             len(vertices),
-            costs=work.costs[block, vertices],
+            costs=np.where(work.lower[block], 0, work.costs[block])[vertices],
             lower=work.lower[block, vertices],
             upper=1,
             integer=True,
         )
+        if (chosen.costs % 1).any():
+            problem.add_variables(1, costs=_FINEST_COST, upper=1, integer=True)
         for own, least, most in zip(weights.T, windows.least, windows.most, strict=True):
-            if most > 0 or least > 0:  # Scaled up, so that SCIP's tolerance is below the window's.
+            if most > 0 or least > 0:  # Scaled up, so that the row's tolerance seldom matters.
                 scale = 1e4 / max(most, least)
                 problem.add_constraint(chosen.dot(scale * own).between(scale * least, scale * most))
         for first, second, together in work.pairs.tolist():
@@ -82,15 +99,22 @@ class RootedMip:
 
         _, dominator = dominators(graph, local[root], np.ones(graph.size, bool))
         core = _core(graph, local[root]) if self.core_graph else np.ones(graph.size, bool)
-        for tail, head in graph.arcs.tolist():
-            if dominator[head] == tail and (self.articulation_cuts or not core[head]):
-                problem.add_constraint(chosen[head] <= chosen[tail])
+        tails, heads = graph.arcs.T
+        needed = (dominator[heads] == tails) & (self.articulation_cuts | ~core[heads])
+        for tail, head in in_time(graph.arcs[needed], deadline):
+            problem.add_constraint(chosen[head] <= chosen[tail])
         index = np.flatnonzero(core)
         most = _most_vertices(weights[index], windows.most) - 1
         place = int(index.searchsorted(local[root]))
         rooted = Rooted(induced(graph, index), place, chosen, index, most, deadline)
         FORMULATIONS[self.formulation](problem, rooted)
         return problem, chosen
+
+
+def _prohibitive(costs: Floats, lower: Bools, upper: Bools, threshold: float) -> Bools:
+    """Mark the vertices that cost far more than all gains could make up for."""
+    gains = -costs[upper & ~lower].clip(max=0).sum()
+    return ~lower & (costs > 2 * (gains + abs(threshold - math.fsum(costs[lower]))))
 
 
 def _core(graph: Adjacency, root: int) -> Bools:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.kernels import Bools, Flag, Floats, Ints, grown, is_set, kernel
-from bnp.pricers._connected.bounds import Bounds
+from bnp.pricers._connected.bounds import LARGEST, Bounds, limit
 from bnp.pricers._connected.diagram import ACCEPT, DEAD, Diagram
 from bnp.pricers._connected.lanes import LANES, add, largest_sum
 from bnp.pricers._connected.spec import Windows
@@ -26,20 +26,20 @@ def depth_first(
     pairs: Ints,
     costs: Floats,
     best: Best,
-    margin: float,
     steps: int,
     stop: Flag,
 ) -> bool:
     """Search the better arc first, for at most `steps` nodes. Return whether it has finished.
 
-    A path is dropped when its bound is more than `margin` above the best. Each row of `pairs` is
-    two levels, -1 for a vertex that the diagram lacks, and 1 for together or 0 for apart.
+    Bounds only drop paths; costs are compared in double precision. Each row of `pairs` is two
+    levels, -1 for a vertex that the diagram lacks, and 1 for together or 0 for apart.
     """
     vertices, _, level_of, lows, highs, _ = diagram
     lane_costs, completions, floors, forced = bounds
     weights, minima, maxima = windows
     best_vertices, best_cost = best
     levels, count = len(vertices), len(minima)
+    cutoff = limit(levels, best_cost[0])
     # Row k describes the first k vertices of the present path.
     gathered, sums = np.empty((levels + 2, LANES), np.float32), np.zeros((levels + 2, count + 1))
     path, place = np.full(levels + 1, -1), np.full(levels + 1, levels)
@@ -66,13 +66,14 @@ def depth_first(
                 fits &= not (has_first and has_second)
             elif has_first != has_second:  # The other one must still be to come.
                 fits &= 0 <= (second if has_first else first) <= level_of[node]
-        if not fits or largest_sum(gathered, length, completions, node) > best_cost[0] + margin:
+        if not (fits and largest_sum(gathered, length, completions, node) < cutoff):
             continue
         if node == ACCEPT:
             for window in range(count):
                 fits &= sums[length, window] >= minima[window]
             if fits and sums[length, count] < best_cost[0]:
                 best_cost[0], best_vertices[:] = sums[length, count], False
+                cutoff = limit(levels, best_cost[0])
                 for position in range(length):
                     best_vertices[vertices[path[position]]] = True
             continue
@@ -87,7 +88,7 @@ def depth_first(
         high_bound = largest_sum(gathered, levels + 1, completions, high)
         for turn in range(2):  # The better arc goes on the stack last.
             take = (high_bound < low_bound) == (turn == 1)
-            if (high_bound if take else low_bound) <= best_cost[0] + margin:
+            if (high_bound if take else low_bound) < cutoff:
                 stack[top, 0], stack[top, 1] = high if take else low, length
                 stack[top, 2] = level if take else -1
                 top += 1
@@ -108,7 +109,6 @@ def label_setting(
     multipliers: Floats,
     costs: Floats,
     best: Best,
-    margin: float,
     most_labels: int,
     stop: Flag,
 ) -> bool:
@@ -123,6 +123,7 @@ def label_setting(
     weights, minima, maxima = windows
     best_vertices, best_cost = best
     least, most, levels = minima[0], maxima[0], len(vertices)
+    cutoff = limit(levels, best_cost[0])
     # Per label: weight and cost; the next label of its node, its parent, and the vertex taken.
     reals, links = np.zeros(2048), np.full(3072, -1)
     first, created = np.full(diagram.top + 1, -1), 1
@@ -155,10 +156,10 @@ def label_setting(
                 weight = reals[2 * label] + take * weights[vertex, 0]
                 cost = reals[2 * label + 1] + take * costs[vertex]
                 for lane in range(LANES):
-                    priced = cost + multipliers[0, lane] * weight
+                    priced = min(cost + multipliers[0, lane] * weight, LARGEST)
                     lanes[0, lane] = priced + lane_costs[levels, lane]
                 bound = largest_sum(lanes, 0, completions, target)
-                if weight > most or bound > best_cost[0] + margin:
+                if not (weight <= most and bound < cutoff):
                     continue
                 reals[2 * created], reals[2 * created + 1] = weight, cost
                 links[3 * created + 1], links[3 * created + 2] = label, vertex if take else -1
@@ -167,6 +168,7 @@ def label_setting(
                     created += 1
                 elif weight >= least and cost < best_cost[0]:
                     best_cost[0], best_vertices[:], step = cost, False, created
+                    cutoff = limit(levels, cost)
                     while step >= 0:
                         if links[3 * step + 2] >= 0:
                             best_vertices[links[3 * step + 2]] = True

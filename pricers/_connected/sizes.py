@@ -13,6 +13,7 @@ from bnp.pricers._connected.spec import Windows
 from bnp.pricers._connected.work import Work
 
 _MOST_SIZES = 4
+_LARGEST_SHIFT = 16  # Times the least that a set's costs add up to in size; more would round them.
 
 
 class BySize:
@@ -20,6 +21,9 @@ class BySize:
 
     def __init__(self, windows: Windows) -> None:
         self._whole = weights, least, most = windows
+        self._parts: dict[int, Windows] = {}
+        if len(least) == 1:
+            return
         ascending = np.sort(weights, axis=0)
         fits = (ascending[::-1].cumsum(axis=0) >= least) & (ascending.cumsum(axis=0) <= most)
         sizes = (1 + np.flatnonzero(fits.all(axis=1))).tolist()
@@ -30,7 +34,7 @@ class BySize:
                 np.append(size, least - size * ascending[0]).clip(0),
                 np.append(size, most - size * ascending[0]).clip(0),
             )
-            for size in (sizes if len(least) > 1 and len(sizes) <= _MOST_SIZES else ())
+            for size in (sizes if len(sizes) <= _MOST_SIZES else ())
         }
 
     def __call__(self, price: Callable[[Windows, Work], None], work: Work) -> None:
@@ -38,8 +42,9 @@ class BySize:
             price(self._whole, work)
             return
         ordered, least = np.sort(work.costs, axis=1), np.full(len(work.costs), np.inf)
+        room = _LARGEST_SHIFT * np.sort(np.abs(work.costs), axis=1).cumsum(axis=1)
         for size, windows in self._parts.items():
-            shift = ordered[:, size - 1]
+            shift = ordered[:, size - 1].clip(-room[:, size - 1], room[:, size - 1])
             thresholds = work.values - size * shift
             own = work._replace(
                 costs=work.costs - shift[:, None],
@@ -48,7 +53,8 @@ class BySize:
             )
             price(windows, own)
             # A block that is proved has its value as its bound, whatever the shift has rounded.
-            np.copyto(work.values, own.values + size * shift, where=own.values < thresholds)
+            found = own.values < thresholds
+            np.minimum(work.values, own.values + size * shift, out=work.values, where=found)
             proved = np.where(own.bounds >= own.values, work.values, -np.inf)
             least = np.minimum(least, np.maximum(proved, own.bounds + size * shift))
         work.bounds[:] = least

@@ -37,14 +37,17 @@ class SpanningTreePricer:
         def run(blocks: Ints) -> None:
             bounds = Bounds.empty(sets.size, sets.size + 2)
             for block in blocks.tolist():
+                if batch.deadline.expired:
+                    return
                 costs, upper = work.costs[block], work.upper[block]
                 lengths = _lengths(sets.windows, costs, upper)
                 if sets.roots is None:
                     roots = np.argsort(np.where(upper, costs, np.inf), kind="stable")[:_TRIED_ROOTS]
                 else:
                     roots = sets.roots[block : block + 1]
-                for root in roots[upper[roots]].tolist() if not batch.deadline.expired else ():
-                    price_on_tree(sets, work, block, root, lengths, bounds, batch.deadline)
+                for root in roots[upper[roots]].tolist():
+                    if not batch.deadline.expired:
+                        price_on_tree(sets, work, block, root, lengths, bounds, batch.deadline)
 
         blocks = np.random.default_rng(batch.seed).permutation(sets.blocks)
         for first in range(0, len(blocks), _ROOTS_AT_A_TIME):
@@ -73,12 +76,13 @@ def price_on_tree(
 @kernel
 def _lengths(windows: Windows, costs: Floats, upper: Bools) -> Floats:
     """A path pays for its costs, and a little for the room that it takes."""
-    gain, weight, lengths = 1e-9, 1e-9, np.empty(len(costs))
+    gain, weight, lengths = 0.0, 0.0, np.empty(len(costs))
     for vertex in range(len(costs)):
         if upper[vertex] and costs[vertex] < 0:
             gain, weight = gain - costs[vertex], weight + windows.weights[vertex, 0]
+    price = 0.3 * gain / weight if weight else 0.0
     for vertex in range(len(costs)):
-        room = 0.3 * gain / weight * windows.weights[vertex, 0]
+        room = price * windows.weights[vertex, 0]
         lengths[vertex] = max(costs[vertex] + room, 0.1 * room)
     return lengths
 

@@ -7,11 +7,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from bnp import ModelError
+from bnp import Deadline, ModelError
 from bnp.graph import Adjacency, vertex_distances
 from bnp.kernels import Bools, Floats, Ints
 
 _WEIGHT_TOLERANCE = 1e-9
+_SHARE_OF_A_UNIT = 1e-3  # Whole weights add up exactly, so only their bounds can be rounded.
 
 
 class Windows(NamedTuple):
@@ -34,13 +35,16 @@ class ConnectedSets:
     weights
         One per vertex, not negative; or a row of several, each with bounds of its own.
     lower, upper
-        Bounds on the weight of a set. They are met up to a relative error of 1e-9.
+        Bounds on the weight of a set. They are met up to a relative error of 1e-9, which for
+        whole weights never reaches a unit.
     roots
         For each block the vertex that its sets contain, or None for a single unrooted block.
     allowed, required
         For each block, the vertices that its sets may, and must, contain.
     radius
         Rule out the vertices that are too far from the root to be in a set with it.
+    deadline
+        When it expires, the remaining roots keep their distant vertices, which is only slower.
 
     Attributes
     ----------
@@ -59,6 +63,7 @@ class ConnectedSets:
         allowed: ArrayLike = True,
         required: ArrayLike = False,
         radius: bool = True,
+        deadline: Deadline | None = None,
     ) -> None:
         self.graph, self.size = graph, graph.size
         self.roots = None if roots is None else np.array(roots, np.int64)
@@ -70,11 +75,13 @@ class ConnectedSets:
         if self.roots is not None:
             self.required[np.arange(self.blocks), self.roots] = True
             if radius:
-                self._apply_radius(self.roots.tolist())
+                self._apply_radius(self.roots.tolist(), deadline or Deadline())
 
-    def _apply_radius(self, roots: list[int]) -> None:
+    def _apply_radius(self, roots: list[int], deadline: Deadline) -> None:
         for weights, most in zip(self.windows.weights.T.copy(), self.windows.most, strict=True):
             for allowed, root in zip(self.allowed, roots, strict=True):
+                if deadline.expired:
+                    return
                 allowed &= vertex_distances(self.graph, weights, root, allowed, most)[0] < math.inf
 
 
@@ -84,6 +91,12 @@ def _windows(size: int, weights: ArrayLike, lower: ArrayLike, upper: ArrayLike) 
     table[...] = given if given.ndim == 2 else given.reshape(-1, 1)
     if not (np.isfinite(table) & (table >= 0)).all():
         raise ModelError("the weights of a connected subgraph must be finite and not negative")
-    least = np.full(table.shape[1], lower, np.float64).clip(0) * (1 - _WEIGHT_TOLERANCE)
-    most = np.minimum(upper, table.sum(axis=0)) * (1 + _WEIGHT_TOLERANCE)
-    return Windows(table, least, most)
+    least = np.full(table.shape[1], lower, np.float64).clip(0)
+    most = np.minimum(upper, table.sum(axis=0))
+    widest = np.where((table == np.rint(table)).all(axis=0), _SHARE_OF_A_UNIT, math.inf)
+    widest[table.sum(axis=0) > 2**53] = math.inf
+    return Windows(
+        table,
+        np.maximum(least * (1 - _WEIGHT_TOLERANCE), np.nan_to_num(least) - widest),
+        np.minimum(most * (1 + _WEIGHT_TOLERANCE), most + widest),
+    )

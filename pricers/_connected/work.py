@@ -72,7 +72,8 @@ def split_on_pair(work: Work, pair: int) -> tuple[Work, Work]:
 
 def answer(work: Work, batch: Batch) -> Priced:
     """Make columns of the best sets; a set that several roots have found counts once."""
-    gains = work.values - batch.thresholds
+    improved = work.values < batch.thresholds
+    gains = np.subtract(work.values, batch.thresholds, out=np.zeros(len(improved)), where=improved)
     blocks = np.argsort(gains, kind="stable")[: np.count_nonzero(gains < 0)]
     columns: dict[bytes, Column] = {}
     for block in blocks.tolist():

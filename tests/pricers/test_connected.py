@@ -1,3 +1,6 @@
+import dataclasses
+import math
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -107,6 +110,76 @@ def test_each_mip_equals_enumeration(method):
     for seed in range(60):
         switches = {"articulation_cuts": seed % 7 < 4, "core_graph": seed % 11 < 5}
         assert_prices_correctly(seed, method, local_search=False, **switches)
+
+
+def extreme_costs(rng, shape, kind):
+    """Costs that single precision, an absolute tolerance or a large constant would get wrong."""
+    small = rng.integers(-5, 6, shape) + (rng.random(shape) if rng.random() < 0.5 else 0.0)
+    some, large = rng.random(shape) < 0.3, 10.0 ** rng.choice([6, 9, 15])
+    return [
+        small * 10.0 ** rng.choice([-45, -9, 9, 40]),
+        small * 10.0 ** rng.integers(-9, 15, shape),
+        np.where(some, large, small * 1e-9),
+        np.where(some, -large, small),
+        small + rng.choice([-1, 1]) * min(large, 1e9),
+    ][kind]
+
+
+def assert_exact_at_any_magnitude(seed, method, share=1e-14):
+    """An answer may be off by a `share` of the costs in the best set, and by no other cost."""
+    sets, batch, feasible = random_batch(seed)
+    rng = np.random.default_rng(seed)
+    costs = extreme_costs(rng, batch.costs.shape, rng.integers(5))
+    best, noise = np.full(sets.blocks, np.inf), np.zeros(sets.blocks)
+    for block, rows in enumerate(feasible):
+        if len(rows):
+            own = min((costs[block, row] for row in rows), key=math.fsum)
+            best[block], noise[block] = math.fsum(own), share * np.abs(own).sum()
+    for above in (np.inf, 1e15, 1e-11 + 4 * noise, -1e-11):
+        thresholds = np.nan_to_num(best, posinf=0) + above
+        asked = dataclasses.replace(batch, costs=costs, thresholds=thresholds)
+        for pricer in connected_pricers(sets, method):
+            priced = pricer.price_all(asked)
+            assert priced.bound is None or (priced.bound <= best + noise).all()
+        assert (priced.bound >= np.minimum(best, thresholds) - noise).all()
+        gains = [math.fsum(costs[c.block, c.indices]) - best[c.block] for c in priced.columns]
+        if (best + noise < thresholds).any():
+            assert any(g <= noise[c.block] for g, c in zip(gains, priced.columns, strict=True))
+
+
+@pytest.mark.parametrize("way", ["depth first", "labels", "root by root"])
+def test_costs_of_any_magnitude_are_priced_exactly(way, monkeypatch):
+    if way == "labels":
+        monkeypatch.setattr(cascade, "EXACT", diagram_pricer.Effort(0, 10**6, 10**9))
+    if way == "root by root":
+        monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
+    for seed in range(120):
+        assert_exact_at_any_magnitude(seed, "auto")
+
+
+def test_a_mip_tells_half_a_unit_among_costs_of_a_billion():
+    for seed in range(25):
+        sets, batch, feasible = random_batch(seed)
+        costs = np.random.default_rng(seed).normal(0, 1e9, batch.costs.shape)
+        best = np.array([(r @ c).min(initial=1e12) for r, c in zip(feasible, costs, strict=True)])
+        asked = dataclasses.replace(batch, costs=costs, thresholds=best + 0.5)
+        bounds = connected_pricers(sets, "ras", local_search=False)[-1].price_all(asked).bound
+        assert bounds[best < 1e12] == pytest.approx(best[best < 1e12], abs=1e-3, rel=0)
+
+
+@pytest.mark.parametrize("method", ["auto", "scf", "ras"])
+def test_a_large_bound_on_whole_weights_is_met_to_the_unit(method):
+    weights = [5 * 10**11, 5 * 10**11 + 1, 5 * 10**11 - 1]
+    sets = ConnectedSets(undirected(3, [(0, 1), (0, 2)]), weights, 0, 10**12, roots=[0])
+    batch = bnp.Batch(
+        costs=np.array([[-1.0, -9, -2]]),
+        thresholds=np.zeros(1),
+        lower=np.zeros((1, 3)),
+        upper=np.ones((1, 3)),
+        active=np.ones(1, bool),
+        deadline=bnp.Deadline(),
+    )
+    assert connected_pricers(sets, method)[-1].price_all(batch).columns == [bnp.Column([0, 2])]
 
 
 def test_coarse_to_fine_is_never_weaker_than_the_single_commodity_flow():
