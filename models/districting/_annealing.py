@@ -65,9 +65,9 @@ def anneal(
     prices, best = np.full((count, windows), 3 * temperature), np.inf
     marks, queue = np.full(size, -1), np.full(size, 0)
     for step in range(steps):
+        if is_set(stop):
+            break
         if step % _ADJUST_EVERY == 0:
-            if is_set(stop):
-                break
             temperature *= cooling
             for district in range(count):
                 for window in range(windows):

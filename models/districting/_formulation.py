@@ -8,6 +8,8 @@ import numpy as np
 import bnp
 from bnp.branching import RyanFoster
 from bnp.graph import components
+from bnp.models._large import check_time_for, or_heuristic
+from bnp.models._setup import OutOfTime, out_of_time
 from bnp.models.districting._hess import hess
 from bnp.models.districting._instance import Instance
 from bnp.models.districting._search import Search
@@ -31,17 +33,26 @@ def solve(
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
     search = Search(instance, options)
     search.start()
-    if method == "hess" or (method == pricer == "auto" and _suits_hess(instance)):
-        return hess(instance, search).solve(options)
-    return _branch_and_price(instance, search, pricer).solve(options)
+    try:
+        if method == "hess" or (method == pricer == "auto" and _suits_hess(instance)):
+            result = hess(instance, search).solve(options)
+        else:
+            result = _branch_and_price(instance, search, pricer, options.clock).solve(options)
+    except OutOfTime:
+        result = out_of_time(options, bound=0.0)
+    if result.solution is None and (plan := search.best_columns()):
+        return or_heuristic(result, _labelled(instance, plan), search.best_cost)
+    return result
 
 
 def _branch_and_price(
-    instance: Instance, search: Search, pricer: ConnectivityMethod
+    instance: Instance, search: Search, pricer: ConnectivityMethod, deadline: bnp.Deadline
 ) -> bnp.Formulation:
     size, count = len(instance.labels), instance.districts
     bounds = instance.weights, instance.lower, instance.upper
-    sets = ConnectedSets(instance.graph, *bounds, roots=np.arange(size))
+    check_time_for(size**2, deadline)
+    sets = ConnectedSets(instance.graph, *bounds, roots=np.arange(size), deadline=deadline)
+    check_time_for(size**2, deadline)
 
     problem = bnp.Problem()
     districts = problem.add_subproblem(
@@ -63,14 +74,19 @@ def _branch_and_price(
             yield {districts: search.best_columns()}
 
     problem.add_heuristic(annealing)
-    problem.add_columns(districts, search.take_columns())
+    if not deadline.expired:
+        problem.add_columns(districts, search.take_columns())
     problem.add_solution({districts: search.best_columns()})
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
-        parts = sorted(column.indices.tolist() for column, _ in solution.columns(districts))
-        return {"parts": [[instance.labels[node] for node in part] for part in parts]}
+        return _labelled(instance, [column for column, _ in solution.columns(districts)])
 
     return bnp.Formulation(problem, decode)
+
+
+def _labelled(instance: Instance, plan: list[bnp.Column]) -> dict[str, Any]:
+    parts = sorted(column.indices.tolist() for column in plan)
+    return {"parts": [[instance.labels[node] for node in part] for part in parts]}
 
 
 def _suits_hess(instance: Instance) -> bool:

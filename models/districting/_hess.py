@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 import bnp
+from bnp.models._large import Deferred
+from bnp.models._setup import Watch
 from bnp.models.districting._instance import Instance
 from bnp.models.districting._search import Search
 from bnp.pricers import ConnectedSets
@@ -17,17 +19,25 @@ _ROW_SCALE = 1e3  # Keeps what the LP's tolerance lets through below the verifie
 
 def hess(instance: Instance, search: Search | None = None) -> bnp.Formulation:
     """Return the model; with a `search`, also its plans."""
-    size, graph = len(instance.labels), instance.graph
-    if size > _MAX_NODES:
+    if (size := len(instance.labels)) > _MAX_NODES:
         raise bnp.InputError(f"the compact formulation takes up to {_MAX_NODES} nodes, not {size}")
-    sets = ConnectedSets(graph, instance.weights, instance.lower, instance.upper, roots=range(size))
+    return Deferred(lambda deadline: _assignment(instance, search, Watch(deadline, size**2)))
+
+
+def _assignment(instance: Instance, search: Search | None, watch: Watch) -> bnp.Formulation:
+    size, graph = len(instance.labels), instance.graph
+    bounds = instance.weights, instance.lower, instance.upper
+    allowed = [
+        ConnectedSets(graph, *bounds, roots=[centre]).allowed[0]
+        for centre in watch.each(range(size))
+    ]
 
     problem = bnp.Problem()
     assigned = problem.add_variables(
-        (size, size), costs=instance.costs, upper=sets.allowed, integer=True
+        (size, size), costs=instance.costs, upper=allowed, integer=True
     )
     problem.add_constraint(assigned[range(size), range(size)] == instance.districts)
-    for centre in range(size):
+    for centre in watch.each(range(size)):
         chosen = assigned[centre, centre]
         problem.add_constraint(assigned[:, centre] == 1)
         for weights, least, most in zip(
@@ -36,14 +46,16 @@ def hess(instance: Instance, search: Search | None = None) -> bnp.Formulation:
             scale = _ROW_SCALE / (most or 1)
             problem.add_constraint(assigned.dot(scale * weights, centre) >= scale * least * chosen)
             problem.add_constraint(assigned.dot(scale * weights, centre) <= scale * most * chosen)
-        others = np.flatnonzero(sets.allowed[centre])
+        others = np.flatnonzero(allowed[centre])
         problem.add_constraints(assigned[centre, v] <= chosen for v in others if v != centre)
     cuts = VertexCuts(graph)
 
     def connectivity(node: bnp.Node) -> Iterator[bnp.Constraint]:
         values = node[assigned]
         for centre in np.flatnonzero(values.diagonal() > 0.1).tolist():
-            for vertex, separator in cuts(values[centre], centre):
+            if node.deadline.expired:
+                return
+            for vertex, separator in cuts(values[centre], centre, node.deadline):
                 yield assigned[centre, separator] >= assigned[centre, vertex]
 
     def best_plan(search: Search) -> bnp.Proposal:

@@ -1,6 +1,6 @@
 """A validated districting instance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Literal
 
 import networkx as nx
@@ -16,6 +16,7 @@ Objective = Literal["distance", "inertia"]
 
 MAX_NODES = 5_000
 _EARTH_RADIUS_KM = 6371.0088
+_STRIP = 32  # So many rows of distances stay in the cache while they are computed.
 _USUAL_WEIGHTS = "totpop", "population", "pop", "weight"
 
 
@@ -75,8 +76,10 @@ class Instance:
             self.distances = _from_coordinates(network)
         else:
             self.distances = numbers(distances, "the matrix of distances", (size, size), least=0)
-        inertia = objective == "inertia"
-        self.costs = self.distances**2 * self.weights[:, 0] if inertia else self.distances
+        self.costs = self.distances
+        if objective == "inertia":
+            self.costs = self.distances**2
+            self.costs *= self.weights[:, 0]
         self.graph = from_networkx(network)
 
 
@@ -95,11 +98,27 @@ def _from_coordinates(network: nx.Graph) -> Floats:
             "not every node has x and y, or longitude and latitude; give a matrix with --distances"
         )
     if not geographic:
-        return np.hypot(*(axis[:, None] - axis for axis in points.T))
+        x, y = points.T.copy()
+        return _symmetric(len(x), lambda a, b: np.hypot(x[a, None] - x[b], y[a, None] - y[b]))
     if (outside := np.abs(points[:, 1]) > 90).any():
         raise InputError(f"node {list(network)[outside.argmax()]!r} has a latitude beyond 90")
     longitude, latitude = np.radians(points).T
-    haversine = np.sin((latitude[:, None] - latitude) / 2) ** 2
-    across = np.sin((longitude[:, None] - longitude) / 2) ** 2
-    haversine += np.outer(np.cos(latitude), np.cos(latitude)) * across
-    return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+    cosines = np.cos(latitude)
+
+    def kilometres(rows: slice, columns: slice) -> Floats:
+        haversine = np.sin((latitude[rows, None] - latitude[columns]) / 2) ** 2
+        across = np.sin((longitude[rows, None] - longitude[columns]) / 2) ** 2
+        haversine += np.outer(cosines[rows], cosines[columns]) * across
+        return 2 * _EARTH_RADIUS_KM * np.arcsin(np.sqrt(haversine.clip(0, 1)))
+
+    return _symmetric(len(points), kilometres)
+
+
+def _symmetric(size: int, between: Callable[[slice, slice], Floats]) -> Floats:
+    """Return a matrix of which only one triangle is computed."""
+    matrix = np.empty((size, size))
+    for first in range(0, size, _STRIP):
+        rows, columns = slice(first, first + _STRIP), slice(first, size)
+        matrix[rows, columns] = strip = between(rows, columns)
+        matrix[columns, rows] = strip.T
+    return matrix

@@ -52,7 +52,7 @@ def best_partition(
     # The last district is sought around each centre of the first districts that are disjoint.
     free = np.ones(len(members), bool)
     for _ in range(count):
-        if free.any():
+        if free.any() and not deadline.expired:
             own = members[free.argmax()]
             free &= ~members[:, own].any(axis=1)
             last = np.flatnonzero(own)[data.costs[np.ix_(own, own)].sum(axis=0).argmin()]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp.graph import Adjacency
-from bnp.kernels import Floats, Ints, kernel
+from bnp.kernels import Flag, Floats, Ints, is_set, kernel
 
 _ALLOCATIONS = 25
 _TREES = 10
@@ -27,7 +27,20 @@ class Data(NamedTuple):
 
 
 @kernel
-def locate_and_allocate(graph: Adjacency, data: Data, centres: Ints) -> Ints:
+def best_centre(costs: Floats, district: Ints) -> int:
+    """Return the node of a district from which it costs least; `costs` has a row per centre."""
+    best, least = district[0], np.inf
+    for centre in district:
+        total = 0.0
+        for node in district:
+            total += costs[centre, node]
+        if total < least:
+            best, least = centre, total
+    return best
+
+
+@kernel
+def locate_and_allocate(graph: Adjacency, data: Data, centres: Ints, stop: Flag) -> Ints:
     """Grow districts from `centres`, hold back the heavy ones, move the centres, and repeat."""
     size, count = len(data.weights), len(centres)
     plan, handicap = np.full(size, -1), np.zeros(count)
@@ -47,16 +60,18 @@ def locate_and_allocate(graph: Adjacency, data: Data, centres: Ints) -> Ints:
                     if plan[other] < 0:
                         key = data.distances[centre, other] + handicap[district]
                         heapq.heappush(heap, (key, other, district))
+        if is_set(stop):
+            break
         for district in range(count):
             handicap[district] += 0.4 * reach * min(1.0, loads[district] * count / size - 1)
         if attempt % 5 == 4:
-            least = np.full(count, np.inf)
+            least, totals = np.full(count, np.inf), np.zeros(size)
+            for node in range(size):
+                for centre in range(size):
+                    totals[centre] += data.costs[node, centre] * (plan[node] == plan[centre])
             for centre in range(size):
-                total = 0.0
-                for node in range(size):
-                    total += data.costs[node, centre] if plan[node] == plan[centre] else 0.0
-                if total < least[plan[centre]]:
-                    least[plan[centre]], centres[plan[centre]] = total, centre
+                if totals[centre] < least[plan[centre]]:
+                    least[plan[centre]], centres[plan[centre]] = totals[centre], centre
     return plan
 
 

@@ -10,7 +10,7 @@ from bnp.kernels import Floats, Ints
 from bnp.models.districting._annealing import Harvest, anneal
 from bnp.models.districting._instance import Instance
 from bnp.models.districting._partition import best_partition
-from bnp.models.districting._plans import Data, locate_and_allocate, recombine
+from bnp.models.districting._plans import Data, best_centre, locate_and_allocate, recombine
 
 _HARVEST_CELLS = 4_000_000
 _STEPS_PER_NODE = 10_000
@@ -18,7 +18,8 @@ _START_WORK = 3_000_000
 _ENOUGH_HITS = 4
 _REGIONAL = 0.7
 _WANDER = 0.03
-_TOLERANCE = 5e-10
+_TOLERANCE = 5e-10  # Half of what the pricers allow: relative, and at most this share of a unit.
+_SHARE_OF_A_UNIT = 5e-4
 
 
 class Search:
@@ -26,15 +27,17 @@ class Search:
 
     def __init__(self, instance: Instance, options: bnp.Options) -> None:
         self._instance, self._deadline = instance, options.clock
+        self._edges = instance.graph.edges
         self._rng = rng = np.random.default_rng(options.seed)
         size, means = len(instance.labels), instance.weights.mean(axis=0)
         means[means == 0] = 1
+        slack = np.minimum(_TOLERANCE * instance.upper, _SHARE_OF_A_UNIT)
         self._data = Data(
             instance.costs.T.copy(),
             instance.distances,
             instance.weights / means,
-            instance.lower / means * (1 - _TOLERANCE),
-            instance.upper / means * (1 + _TOLERANCE),
+            (instance.lower - np.minimum(slack, _TOLERANCE * instance.lower)) / means,
+            (instance.upper + slack) / means,
         )
         window = (self._data.upper - self._data.lower).min()
         self._hottest = float(np.clip(2 * self._data.weights.max() / max(window, 1e-9), 1, 8))
@@ -45,6 +48,7 @@ class Search:
         self._harvest = Harvest(
             rng.integers(1, 2**62, size), np.zeros(slots, int), members, np.zeros(slots, int)
         )
+        self._farthest = instance.distances.max() or 1.0
         self._walker: Ints | None = None
         self._best: Ints | None = None
         self._best_cost = math.inf
@@ -71,6 +75,8 @@ class Search:
 
     def _partition(self) -> None:
         """Under tight bounds, districts of different plans often fit together better."""
+        if self._deadline.expired:
+            return
         instance, filled = self._instance, self._harvest.keys != 0
         members, self._partitioned = self._harvest.members[filled], int(filled.sum())
         costs = (instance.costs[self._harvest.centres[filled]] * members).sum(axis=1)
@@ -110,6 +116,11 @@ class Search:
         parts = [np.flatnonzero(self._best == d) for d in range(self._instance.districts)]
         return [bnp.Column(part, block=self._centre(part)) for part in parts]
 
+    @property
+    def best_cost(self) -> float:
+        """The cost of the best plan; infinite without one."""
+        return self._best_cost
+
     def take_columns(self) -> list[bnp.Column]:
         """Return the districts that have been met since the last call."""
         _, keys, members, centres = self._harvest
@@ -123,20 +134,20 @@ class Search:
         if self._deadline.expired:
             return math.inf
         if fresh or self._best is None:
-            centres = self._draw_centres(graph, centre_weights)
-            plan, heat = locate_and_allocate(graph, data, centres), 0.3
+            plan, heat = self._new_plan(graph, centre_weights), 0.3
         elif self._walker is not None and self._instance.districts > 3 and rng.random() < _REGIONAL:
             graph = self._region(self._walker)
-            centres = self._draw_centres(graph, np.ones(graph.size))
-            plan, heat = locate_and_allocate(graph, data, centres), 0.3
+            plan, heat = self._new_plan(graph, np.ones(graph.size)), 0.3
         else:
             plan, heat = (self._best if self._walker is None else self._walker).copy(), 0.15
             for _ in range(rng.integers(1, 4)):
-                crossing = graph.edges[plan[graph.edges[:, 0]] != plan[graph.edges[:, 1]]]
+                crossing = self._edges[plan[self._edges[:, 0]] != plan[self._edges[:, 1]]]
                 if len(crossing):
                     first, second = rng.choice(crossing).tolist()
                     recombine(graph, data, plan, first, second, int(rng.integers(2**31)))
-        self._consider(plan.copy())
+        cost = self._consider(plan.copy())
+        if self._deadline.expired:
+            return cost
         # Tight bounds on few heavy nodes need more heat; which it is, chance finds out.
         unit = max(self._cost(plan) / graph.size, 1e-300) * (
             warmth := self._hottest ** rng.random()
@@ -158,13 +169,13 @@ class Search:
     def _region(self, plan: Ints) -> Adjacency:
         """Return the graph with a few adjacent districts joined, and the others cut off."""
         graph, rng = self._instance.graph, self._rng
-        ends, merged = plan[graph.edges], np.zeros(self._instance.districts, bool)
+        ends, merged = plan[self._edges], np.zeros(self._instance.districts, bool)
         merged[rng.integers(len(merged))] = True
         for _ in range(rng.integers(1, 4)):
             if len(border := ends[merged[ends].sum(axis=1) == 1]):
                 merged[rng.choice(border)] = True
         return undirected(
-            graph.size, graph.edges[(ends[:, 0] == ends[:, 1]) | merged[ends].all(axis=1)]
+            graph.size, self._edges[(ends[:, 0] == ends[:, 1]) | merged[ends].all(axis=1)]
         )
 
     def _consider(self, plan: Ints) -> float:
@@ -182,20 +193,27 @@ class Search:
         return math.fsum(self._instance.costs[self._centre(part), part].sum() for part in parts)
 
     def _centre(self, part: Ints) -> int:
-        return int(part[self._instance.costs[np.ix_(part, part)].sum(axis=1).argmin()])
+        return int(best_centre(self._instance.costs, part))
+
+    def _new_plan(self, graph: Adjacency, likelihood: Floats) -> Ints:
+        centres = self._draw_centres(graph, likelihood)
+        return locate_and_allocate(graph, self._data, centres, self._deadline.flag)
 
     def _draw_centres(self, graph: Adjacency, likelihood: Floats) -> Ints:
         """Draw centres far from each other, each in the component that needs one most."""
         instance, component = self._instance, components(graph, np.ones(graph.size, bool))
         need = np.bincount(component, self._data.weights[:, 0] + 1e-9)
-        taken, nearest = np.zeros(len(need)), np.full(len(component), instance.distances.max() + 1)
-        centres: list[int] = []
-        for _ in range(instance.districts):
-            room = taken < np.bincount(component)
-            poorest = np.where(room, need / (taken + 1e-12), -1).argmax()
-            odds = (component == poorest) * likelihood * (nearest**2 + 1e-12)
-            odds[centres] = 0
-            centres.append(int(self._rng.choice(len(odds), p=odds / odds.sum())))
+        taken, sizes, nearest = np.zeros(len(need)), np.bincount(component), np.ones(graph.size)
+        centres, free = np.empty(instance.districts, np.int64), np.ones(graph.size, bool)
+        for district in range(instance.districts):
+            poorest = np.where(taken < sizes, need / (taken + 1e-12), -1).argmax()
+            candidates = free & (component == poorest)
+            if self._deadline.expired:
+                centre = int(candidates.argmax())
+            else:
+                odds = candidates * likelihood * (nearest**2 + 1e-300)
+                centre = int(self._rng.choice(len(odds), p=odds / odds.sum()))
+                nearest = np.minimum(nearest, instance.distances[centre] / self._farthest)
+            centres[district], free[centre] = centre, False
             taken[poorest] += 1
-            nearest = np.minimum(nearest, instance.distances[centres[-1]])
-        return np.array(centres)
+        return centres

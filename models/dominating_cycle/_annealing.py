@@ -1,6 +1,5 @@
 """The primal heuristic: simulated annealing on cycles."""
 
-import networkx as nx
 import numpy as np
 
 import bnp
@@ -13,16 +12,41 @@ _LONGEST_DETOUR = 5
 
 def short_cycle(graph: Adjacency, options: bnp.Options) -> Ints:
     """Return a dominating cycle, or no vertices if none is found."""
-    start = max(nx.cycle_basis(nx.Graph(graph.edges.tolist())), key=len, default=None)
-    if start is None:
-        return np.empty(0, int)
+    if not len(start := _long_cycle(graph)):
+        return start
     return _anneal(
         graph,
-        np.array(start),
+        start,
         min(_WORK * graph.size // (len(graph.neighbours) + 2 * graph.size), 15 * graph.size**3),
         options.seed,
         options.clock.flag,
     )
+
+
+@kernel
+def _long_cycle(graph: Adjacency) -> Ints:
+    """Return the longest cycle that one edge closes in a depth-first forest, or no vertices."""
+    starts, neighbours = graph
+    size = len(starts) - 1
+    parent, depth, cursor = np.full(size, -1), np.full(size, 0), starts.copy()
+    length = last = 0
+    for root in range(size):
+        vertex = -1 if depth[root] else root
+        depth[root] = max(depth[root], 1)
+        while vertex >= 0:
+            if cursor[vertex] == starts[vertex + 1]:
+                vertex = parent[vertex]
+                continue
+            other = neighbours[cursor[vertex]]
+            cursor[vertex] += 1
+            if not depth[other]:
+                parent[other], depth[other], vertex = vertex, depth[vertex] + 1, other
+            elif depth[vertex] - depth[other] >= max(length, 2):
+                length, last = depth[vertex] - depth[other] + 1, vertex
+    cycle = np.empty(length, np.int64)
+    for position in range(length):
+        cycle[position], last = last, parent[last]
+    return cycle
 
 
 @kernel
@@ -41,9 +65,9 @@ def _anneal(graph: Adjacency, start: Ints, steps: int, seed: int, stop: Flag) ->
     _count(graph, start, 1, seen, weights)
     best = start[:0]
     for step in range(steps):
+        if step and is_set(stop):
+            break
         if step % 2_000 == 0:
-            if is_set(stop):
-                break
             for vertex in range(size):
                 weights[vertex] = 0.3 + 0.97 * (weights[vertex] - 0.3) + 0.15 * (seen[vertex] == 0)
         first, count = np.random.randint(length), 0

@@ -1,6 +1,6 @@
 """Warme's formulation by subtour elimination, and a compact twin by flow."""
 
-import dataclasses
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -8,6 +8,9 @@ import numpy as np
 
 import bnp
 from bnp.hypergraph import joined_by
+from bnp.kernels import Bools
+from bnp.models._large import Deferred, check_time_for, or_heuristic
+from bnp.models._setup import OutOfTime, Watch, out_of_time
 from bnp.models.hypergraph_mst._greedy import Greedy
 from bnp.models.hypergraph_mst._instance import Instance
 from bnp.models.hypergraph_mst._windows import improved
@@ -15,17 +18,36 @@ from bnp.separators import SpanningCutsets, Subtours
 
 _LARGE = 2_500
 _CUT_PATIENCE = 300
+_SIZE_OF_AN_EDGE = 50  # A column of the LP is loaded as slowly as so many original variables.
 
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
-    graph, pairs = instance.graph, instance.incompatible
+    graph = instance.graph
     labels = joined_by(graph, instance.upper > 0)
     if (apart := labels != labels[0]).any():
         return bnp.Result(
             bnp.Status.INFEASIBLE, message=f"no edges join vertices 0 and {apart.argmax()}"
         )
 
+    greedy = Greedy(instance)
+    tree = greedy.start(options.clock)
+    if tree is not None and graph.size > _LARGE and not options.root_only:
+        tree = improved(instance, tree, solve, options)
+    try:
+        check_time_for(_SIZE_OF_AN_EDGE * len(instance.costs), options.clock)
+        settings = options.replace(scip_lp=False, diving=False, cut_patience=_CUT_PATIENCE)
+        result = _subtour_elimination(instance, greedy, tree).solve(settings)
+    except OutOfTime:
+        cheapest = np.minimum(instance.costs * instance.lower, instance.costs * instance.upper)
+        result = out_of_time(options, bound=math.fsum(cheapest[cheapest != 0]))
+    if tree is None or result.solution is not None:
+        return result
+    return or_heuristic(result, _listed(tree), math.fsum(instance.costs[tree].tolist()))
+
+
+def _subtour_elimination(instance: Instance, greedy: Greedy, tree: Bools | None) -> bnp.Formulation:
+    graph, pairs = instance.graph, instance.incompatible
     problem, edges = _tree_sized(instance)
     subtours = Subtours(graph, edges, spanning=True)
     cutsets = SpanningCutsets(graph, edges, exact=False)
@@ -34,28 +56,22 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         yield from (edges[pair] <= 1 for pair in pairs[node[edges][pairs].sum(axis=1) > 1 + 1e-6])
         degrees = np.bincount(graph.members, node[edges].repeat(graph.edge_sizes), graph.size)
         lonely = np.flatnonzero(degrees < min(1, graph.size - 1) - 1e-6)
-        yield from (edges[graph.edges_at(vertex)] >= 1 for vertex in lonely.tolist())
+        for vertex in lonely.tolist():
+            if node.deadline.expired:
+                return
+            yield edges[graph.edges_at(vertex)] >= 1
         yield from subtours(node)
         yield from cutsets(node)
 
-    greedy = Greedy(instance, edges)
     problem.add_separator(tree_rows, lazy=True)
-    problem.add_heuristic(greedy)
-    if (tree := greedy.start(options.clock)) is not None:
-        if graph.size > _LARGE and not options.root_only:
-            tree = improved(instance, tree, solve, options)
+    problem.add_heuristic(greedy.heuristic(edges))
+    if tree is not None:
         problem.add_solution({edges: tree})
-    result = problem.solve(options.replace(scip_lp=False, diving=False, cut_patience=_CUT_PATIENCE))
-    chosen = result.map(lambda solution: solution[edges] > 0.5)
-    if (
-        tree is not None
-        and result.solution is None
-        and options.cutoff is None
-        and options.clock.expired
-    ):
-        # Once time is up, the engine cannot ask the lazy separator, and so takes no solution.
-        chosen = dataclasses.replace(chosen, solution=tree, objective=float(instance.costs @ tree))
-    return chosen.map(lambda own: {"edges": np.flatnonzero(own).tolist()})
+    return bnp.Formulation(problem, lambda point: _listed(point[edges] > 0.5))
+
+
+def _listed(tree: Bools) -> dict[str, Any]:
+    return {"edges": np.flatnonzero(tree).tolist()}
 
 
 def _tree_sized(instance: Instance) -> tuple[bnp.Problem, bnp.Variables]:
@@ -68,16 +84,21 @@ def _tree_sized(instance: Instance) -> tuple[bnp.Problem, bnp.Variables]:
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the twin: edges of the right total size are a tree if vertex 0 can supply all."""
+    variables = len(instance.graph.members)
+    return Deferred(lambda deadline: _flow(instance, Watch(deadline, variables)))
+
+
+def _flow(instance: Instance, watch: Watch) -> bnp.Formulation:
     graph, (problem, edges) = instance.graph, _tree_sized(instance)
-    problem.add_constraints(edges[pair] <= 1 for pair in instance.incompatible)
+    problem.add_constraints(edges[pair] <= 1 for pair in watch.each(instance.incompatible))
     inflow = problem.add_variables(len(graph.members), lower=-np.inf)  # From an edge to a member.
-    for edge, places in enumerate(
-        np.split(np.arange(len(graph.members)), graph.edge_starts[1:])[:-1]
-    ):
+    for edge in watch.each(range(len(instance.costs))):
+        places = np.arange(*graph.edge_starts[edge : edge + 2])
         problem.add_constraint(inflow[places] == 0)
         problem.add_constraints(inflow[place] <= graph.size * edges[edge] for place in places)
-    by_vertex = np.split(np.argsort(graph.members, kind="stable"), graph.vertex_starts[1:-1])
-    problem.add_constraints(inflow[places] == 1 for places in by_vertex[1:])
-    return bnp.Formulation(
-        problem, lambda point: {"edges": np.flatnonzero(point[edges] > 0.5).tolist()}
-    )
+    by_vertex = np.argsort(graph.members, kind="stable")
+    for vertex in watch.each(range(1, graph.size)):
+        problem.add_constraint(
+            inflow[by_vertex[slice(*graph.vertex_starts[vertex : vertex + 2])]] == 1
+        )
+    return bnp.Formulation(problem, lambda point: _listed(point[edges] > 0.5))

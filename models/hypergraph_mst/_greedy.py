@@ -11,35 +11,44 @@ from bnp.kernels import Bools, Flag, Floats, Ints, is_set, kernel
 from bnp.models.hypergraph_mst._instance import Instance
 
 _WORK = 5_000_000
+_ALWAYS_TRIED = 500_000  # So many edges take a moment, and give a tree even if time is up.
 
 
 class Greedy:
-    """Proposes a tree at each point that it is given."""
+    """Builds trees, from the costs alone or near a point of the LP."""
 
-    name = "greedy"
-
-    def __init__(self, instance: Instance, edges: bnp.Variables) -> None:
-        self._instance, self._edges = instance, edges
+    def __init__(self, instance: Instance) -> None:
+        self._instance = instance
         self._conflicts = undirected(len(instance.costs), instance.incompatible)
         self._ratios = instance.costs / (instance.graph.edge_sizes - 1)
 
     def start(self, deadline: bnp.Deadline) -> Bools | None:
         """Return a tree without an LP: of the cheapest edges per vertex, or of the smallest."""
         instance = self._instance
-        orders = (
-            np.lexsort((self._ratios, key, -instance.lower))
-            for key in (instance.lower, instance.graph.edge_sizes)
-        )
-        trees = [self._tree(order, np.empty(0, int), deadline) for order in orders]
-        return min((tree for tree in trees if tree.any()), key=instance.costs.dot, default=None)
+        by_ratio, trees = np.argsort(self._ratios, kind="stable"), list[Bools]()
+        for key in (instance.lower, instance.graph.edge_sizes):
+            order = by_ratio[np.lexsort((key[by_ratio], -instance.lower[by_ratio]))]
+            if (tree := self._tree(order, np.empty(0, int), deadline)).any():
+                trees.append(tree)
+            if deadline.expired and (trees or len(order) > _ALWAYS_TRIED):
+                break
+        return min(trees, key=lambda tree: instance.costs[tree].sum(), default=None)
 
-    def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
-        values, small = node[self._edges].round(6), self._instance.graph.edge_sizes == 2
-        known = 0 * values if node.incumbent is None else node.incumbent[self._edges]
+    def heuristic(self, edges: bnp.Variables) -> bnp.Heuristic:
+        """Return the plugin that proposes a tree at each point that it is given."""
+
+        def greedy(node: bnp.Node) -> Iterator[bnp.Proposal]:
+            yield {edges: self._near(node, edges)}
+
+        return greedy
+
+    def _near(self, node: bnp.Node, edges: bnp.Variables) -> Bools:
+        values, small = node[edges].round(6), self._instance.graph.edge_sizes == 2
+        known = 0 * values if node.incumbent is None else node.incumbent[edges]
         order = np.lexsort((self._ratios, ~small, -(values + 0.05 * known)))
         order = order[(values + known + small)[order] > 0 if small.any() else slice(None)]
         doubtful = node.rng.permutation(np.flatnonzero((values + known > 0) & (values * known < 1)))
-        yield {self._edges: self._tree(order, doubtful[: _WORK // len(order)], node.deadline)}
+        return self._tree(order, doubtful[: _WORK // len(order)], node.deadline)
 
     def _tree(self, order: Ints, trials: Ints, deadline: bnp.Deadline) -> Bools:
         instance = self._instance
@@ -67,6 +76,8 @@ def _improved(
             parent[vertex] = vertex
         count, missing, cost = 0, size - 1, 0.0
         for position in range(-int(trial >= 0), length + len(order)):
+            if position > _ALWAYS_TRIED and is_set(stop):
+                break
             edge = (
                 trials[trial]
                 if position < 0

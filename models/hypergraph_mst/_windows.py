@@ -22,7 +22,9 @@ def improved(instance: Instance, tree: Bools, solve: Solver, options: bnp.Option
     waiting = np.ones(graph.size, bool)
     limits = bnp.Options(deadline=options.clock, node_limit=_NODES, seed=options.seed)
     for centre in np.random.default_rng(options.seed).permutation(graph.size).tolist():
-        if waiting[centre] and not options.clock.expired:
+        if waiting[centre]:
+            if options.clock.expired:
+                break
             window = _nearest(graph, centre)
             waiting[window[: len(window) * 2 // 3]] = False
             inside = np.isin(graph.members, window)

@@ -5,6 +5,8 @@ from typing import Annotated, Any
 import numpy as np
 
 import bnp
+from bnp.models._large import Deferred
+from bnp.models._setup import Watch
 from bnp.models.mwcs._instance import Instance
 from bnp.models.mwcs._reductions import Reduced, reduce
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
@@ -24,7 +26,9 @@ def solve(
     else:
         graph, profits, root, groups = Reduced(*original, [[v] for v in range(instance.graph.size)])
     bounds = (instance.weights, instance.lower, instance.upper) if instance.is_budgeted else ()
-    sets = ConnectedSets(graph, *bounds, roots=None if root is None else [root])
+    sets = ConnectedSets(
+        graph, *bounds, roots=None if root is None else [root], deadline=options.clock
+    )
 
     problem = bnp.Problem("maximize")
     subgraph = problem.add_subproblem(
@@ -45,6 +49,11 @@ def solve(
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return a single-commodity flow from one chosen vertex to all others."""
+    variables = 2 * instance.graph.size + len(instance.graph.neighbours)
+    return Deferred(lambda deadline: _flow(instance, Watch(deadline, variables)))
+
+
+def _flow(instance: Instance, watch: Watch) -> bnp.Formulation:
     size, (tails, heads) = instance.graph.size, instance.graph.arcs.T
     problem = bnp.Problem("maximize")
     chosen = problem.add_variables(size, costs=instance.profits, upper=1, integer=True)
@@ -54,7 +63,7 @@ def compact(instance: Instance) -> bnp.Formulation:
     problem.add_constraint(start[:] == 1)
     problem.add_constraint(chosen.dot(instance.weights).between(instance.lower, instance.upper))
     reverse = np.lexsort((tails, heads))
-    for vertex in range(size):
+    for vertex in watch.each(range(size)):
         leaving = np.arange(*instance.graph.starts[vertex : vertex + 2])
         entering = flow[reverse[leaving]]
         problem.add_constraint(entering - flow[leaving] + size * start[vertex] >= chosen[vertex])

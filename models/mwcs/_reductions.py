@@ -1,7 +1,7 @@
 """The standard reductions of the problem without bounds. Each keeps an optimal solution."""
 
 from collections import deque
-from itertools import combinations
+from itertools import chain, combinations, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +37,10 @@ def reduce(graph: Adjacency, profits: Floats, root: int | None, deadline: Deadli
 
 class _Reduction:
     def __init__(self, graph: Adjacency, profits: Floats, root: int | None) -> None:
-        self.around = {vertex: set(graph.around(vertex).tolist()) for vertex in range(graph.size)}
+        heads, ranges = graph.neighbours.tolist(), pairwise(graph.starts.tolist())
+        self.around = {
+            vertex: set(heads[start:stop]) for vertex, (start, stop) in enumerate(ranges)
+        }
         self._profit, self._root = profits.tolist(), root
         self._groups = [[vertex] for vertex in range(graph.size)]
         # The rules may lose a solution that is a single vertex, so the best of those is kept.
@@ -93,10 +96,16 @@ class _Reduction:
         return neighbours | (self.around[into] if len(self.around[into]) < 50 else set())
 
     def result(self) -> Reduced:
-        position = {vertex: index for index, vertex in enumerate(self.around)}
-        edges = [(position[u], position[v]) for u in position for v in self.around[u]]
-        profits, groups = [self._profit[v] for v in position], [self._groups[v] for v in position]
+        position = np.zeros(len(self._groups), np.int64)
+        position[list(self.around)] = np.arange(len(self.around))
+        tails = np.repeat(np.arange(len(self.around)), [len(own) for own in self.around.values()])
+        heads = position[np.fromiter(chain.from_iterable(self.around.values()), np.int64)]
+        edges = np.column_stack((tails, heads))[tails < heads]
+        profits, groups = (
+            [self._profit[v] for v in self.around],
+            [self._groups[v] for v in self.around],
+        )
         if self._root is None:
             profits, groups = [*profits, self._single[0]], [*groups, self._single[1]]
-        root = None if self._root is None else position[self._root]
+        root = None if self._root is None else int(position[self._root])
         return Reduced(undirected(len(groups), edges), np.array(profits), root, groups)

@@ -3,11 +3,9 @@
 import math
 from typing import Any
 
-import networkx as nx
-
 from bnp import VerificationError
 from bnp.io import Json
-from bnp.models._checks import connected_positions
+from bnp.models._subgraphs import connected_part
 from bnp.models.mwcs._instance import Instance
 
 _TOLERANCE = 1e-8
@@ -15,7 +13,8 @@ _TOLERANCE = 1e-8
 
 def verify(instance: Instance, solution: Any) -> float:
     """Return the profit of a subgraph."""
-    members = connected_positions(nx.Graph(instance.network), Json(solution)["vertices"])
+    positions = {label: position for position, label in enumerate(instance.labels)}
+    members = connected_part(instance.network, Json(solution)["vertices"], positions)
     if instance.root is not None and instance.root not in members:
         raise VerificationError(f"the root {instance.labels[instance.root]!r} is not chosen")
     weight = math.fsum(instance.weights[members])

@@ -2,19 +2,22 @@
 
 from typing import Any
 
+import numpy as np
+
 import bnp
+from bnp.graph import components
+from bnp.kernels import Floats
 from bnp.models._units import unit_near
 from bnp.models.sensor_lifetime._flow import FlowPricer
 from bnp.models.sensor_lifetime._grasp import Grasp
 from bnp.models.sensor_lifetime._instance import Instance
 
+_RANGE = 1e9  # Batteries are stated in a unit in which none is larger.
+
 
 def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
-    # Any cover lasts as long as the weakest battery, so in its unit the lifetime is not small.
-    charged = instance.batteries[instance.batteries > 0]
-    unit = unit_near(max(charged.min(), charged.max() / 1e9) if len(charged) else 0)
-    batteries = instance.batteries / unit
+    unit, batteries = _in_units(instance, options.clock)
     problem = bnp.Problem("maximize")
     covers = problem.add_subproblem(
         [Grasp(instance), FlowPricer(instance)],
@@ -22,7 +25,10 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         column_cost=unit,
         integer=False,
         integer_columns=False,
-        total=(0, (instance.sees @ batteries).min()),  # Each cover drains a target's sensors.
+        total=(
+            0,
+            min(batteries[own].sum() for own in instance.sees),
+        ),  # Each cover drains a target's sensors.
     )
     problem.add_constraints(covers[sensor] <= battery for sensor, battery in enumerate(batteries))
     problem.add_solution({covers: []})
@@ -34,3 +40,29 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
         }
 
     return problem.solve(options).map(decode)
+
+
+def _in_units(instance: Instance, deadline: bnp.Deadline) -> tuple[float, Floats]:
+    """Return a unit of time, and the batteries in it.
+
+    Any cover lasts as long as the weakest battery, so in its unit the lifetime is not small. A
+    battery that outlasts every schedule, such as a mains supply, is cut down to fit.
+    """
+    charged = instance.batteries[instance.batteries > 0]
+    weakest, longest = (charged.min(), charged.max()) if len(charged) else (0, 0)
+    if longest > _RANGE * weakest:
+        longest = min(longest, _longest_lifetime(instance, deadline))
+    least = max(weakest, longest / _RANGE)
+    return unit_near(least), instance.batteries.clip(max=_RANGE * least) / unit_near(least)
+
+
+def _longest_lifetime(instance: Instance, deadline: bnp.Deadline) -> float:
+    """If the stronger sensors have no cover, each cover drains one of the others. Bisect."""
+    levels = np.unique(instance.batteries)
+    low, high = 0, len(levels) - 1
+    while low < high and not deadline.expired:
+        middle = (low + high) // 2
+        labels = components(instance.graph, np.append(instance.batteries > levels[middle], True))
+        covers = (instance.sees & (labels[:-1] == labels[-1])).any(axis=1).all()
+        low, high = (middle + 1, high) if covers else (low, middle)
+    return float(instance.batteries[instance.batteries <= levels[high]].sum())

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from bnp import InputError
-from bnp.graph import components, undirected
+from bnp.graph import Adjacency, components
 from bnp.io import Json
-from bnp.models._geometry import euclidean, places
+from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.models._fields import number_field
 
 MAX_ITEMS = 10_000
 
@@ -27,7 +28,8 @@ class Instance:
     def __init__(self, data: Mapping[str, Any]) -> None:
         document = Json(data)
         self.sensors, self.targets, self.bases = (
-            places(document[k]) for k in ("sensors", "targets", "bases")
+            np.column_stack([number_field(document[k], axis) for axis in "xy"])
+            for k in ("sensors", "targets", "bases")
         )
         if (
             not len(self.targets)
@@ -41,9 +43,41 @@ class Instance:
             document[k].number(0) for k in ("sensing_radius", "radio_radius")
         )
         self.root, reach = len(self.sensors), self.radio * (1 + 1e-12)
-        at_base = (euclidean(self.sensors, self.bases) <= reach).any(axis=1)
-        links = np.column_stack((euclidean(self.sensors, self.sensors) <= reach, at_base))
-        self.graph = undirected(self.root + 1, np.argwhere(links))
+        links = np.zeros((self.root + 1, self.root + 1), bool)
+        xs, ys = self.sensors.T.copy()
+        _mark_near(self.sensors, xs, ys, reach, links)
+        at_base = _near(self.sensors, self.bases, reach).any(axis=1)
+        links[-1, :-1] = links[:-1, -1] = at_base
+        np.fill_diagonal(links, False)
+        starts = np.append(0, np.count_nonzero(links, axis=1).cumsum())
+        self.graph = Adjacency(starts, _columns(links, np.empty(starts[-1] + 1, np.int64))[:-1])
         labels = components(self.graph, np.append(self.batteries > 0, True))
-        self.sees = euclidean(self.targets, self.sensors) <= self.sensing * (1 + 1e-12)
+        self.sees = _near(self.targets, self.sensors, self.sensing * (1 + 1e-12))
         self.sees &= labels[:-1] == labels[-1]
+
+
+def _near(first: Floats, second: Floats, radius: float) -> Bools:
+    near = np.empty((len(first), len(second)), bool)
+    xs, ys = second.T.copy()
+    _mark_near(first, xs, ys, radius, near)
+    return near
+
+
+@kernel
+def _mark_near(points: Floats, xs: Floats, ys: Floats, radius: float, near: Bools) -> None:
+    """Mark the pairs within `radius`, without a matrix of distances eight times as large."""
+    for row in range(len(points)):
+        x, y, marks = points[row, 0], points[row, 1], near[row]
+        for column in range(len(xs)):
+            marks[column] = np.sqrt((x - xs[column]) ** 2 + (y - ys[column]) ** 2) <= radius
+
+
+@kernel
+def _columns(marks: Bools, columns: Ints) -> Ints:
+    """Write the columns of the marks, row after row, and one entry more."""
+    count = 0
+    for row in marks:
+        for column in range(len(row)):
+            columns[count] = column
+            count += row[column]
+    return columns

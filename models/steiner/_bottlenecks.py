@@ -7,6 +7,8 @@ import numpy as np
 from bnp.hypergraph import find
 from bnp.kernels import Ints, kernel
 
+_MOST_FOR_PRIM = 10_000  # It takes 0.1 s for these, and saved states know its order of the edges.
+
 
 class Bottlenecks(NamedTuple):
     """Kruskal's method lines the terminals up so that each cluster is a run.
@@ -55,9 +57,55 @@ def spanning_length(tree: Bottlenecks, terminals: Ints) -> int:
     return length
 
 
-@kernel
 def spanning_tree(points: Ints) -> Ints:
-    """Return the edges of a rectilinear minimum spanning tree (Prim, in quadratic time)."""
+    """Return the edges of a rectilinear minimum spanning tree of distinct points.
+
+    Some such tree joins each point only to a nearest one in each octant around it.
+    """
+    if len(points) <= _MOST_FOR_PRIM:
+        return _prim(points)
+    (x, y), pairs = points.T, []
+    for first, second in ((x, y), (y, x), (x, -y), (-y, x)):
+        order = np.lexsort((-second, -first))
+        ranks = np.unique(first - second, return_inverse=True)[1]
+        pairs.append(np.column_stack((order, _nearest_before(order, ranks, first + second))))
+    edges = np.vstack(pairs)
+    edges = edges[edges[:, 1] >= 0]
+    lengths = np.abs(points[edges[:, 0]] - points[edges[:, 1]]).sum(axis=1)
+    return _kruskal(len(points), edges[np.argsort(lengths, kind="stable")])
+
+
+@kernel
+def _nearest_before(order: Ints, ranks: Ints, keys: Ints) -> Ints:
+    """For each of `order`, the earlier one of least key and no greater rank, or -1 (Fenwick)."""
+    least, nearest = np.full(len(order) + 1, -1), np.full(len(order), -1)
+    for position, point in enumerate(order):
+        cell, best = ranks[point] + 1, -1
+        while cell:
+            if least[cell] >= 0 and (best < 0 or keys[least[cell]] < keys[best]):
+                best = least[cell]
+            cell -= cell & -cell
+        cell, nearest[position] = ranks[point] + 1, best
+        while cell < len(least):
+            if least[cell] < 0 or keys[point] < keys[least[cell]]:
+                least[cell] = point
+            cell += cell & -cell
+    return nearest
+
+
+@kernel
+def _kruskal(size: int, edges: Ints) -> Ints:
+    parent, tree, count = np.arange(size), np.empty((size - 1, 2), np.int64), 0
+    for edge in range(len(edges)):
+        one, other = find(parent, edges[edge, 0]), find(parent, edges[edge, 1])
+        if one != other:
+            tree[count, 0], tree[count, 1] = edges[edge, 0], edges[edge, 1]
+            parent[one], count = other, count + 1
+    return tree
+
+
+@kernel
+def _prim(points: Ints) -> Ints:
     count = len(points) - 1
     xs, ys, names = points[1:, 0].copy(), points[1:, 1].copy(), np.arange(1, count + 1)
     distances, nearest = np.full(count, 2**62), np.full(count, 0)

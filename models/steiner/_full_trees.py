@@ -11,7 +11,7 @@ from bnp.models.steiner._bottlenecks import Bottlenecks, spanning_tree
 from bnp.models.steiner._growth import grow
 from bnp.models.steiner._screening import Sweep
 
-_GRID_BITS = 44
+_GRID_BITS = 52  # All that a double holds of the extent. A tree is under 2 ** 9 extents long.
 _MOST_DECIMALS = 12
 
 Place = tuple[float, float]
@@ -27,7 +27,7 @@ class FullTree(NamedTuple):
 
     def edges(self, points: Floats) -> list[tuple[Place, Place]]:
         """Return the tree as horizontal and vertical segments, some perhaps of length 0."""
-        places = points[list(self.terminals)][:, :: -1 if self.axis else 1].tolist()
+        places = [points[own].tolist()[:: -1 if self.axis else 1] for own in self.terminals]
         extra = places.pop() if self.forked else None
         feet = [[x, places[0][1]] for x, _ in places]
         lines = [*pairwise(feet), *zip(feet[1:], places[1:], strict=True)]
@@ -56,10 +56,11 @@ class FullTrees:
 
     def __init__(self, points: Floats, deadline: Deadline) -> None:
         grid, self.per_unit, self.decimals = _on_grid(points)
-        grid, first, self.stand_ins = np.unique(
-            grid, axis=0, return_index=True, return_inverse=True
-        )
-        self.points, edges = points[first], spanning_tree(grid)
+        order = np.lexsort(grid.T[::-1])
+        is_new = np.append(True, np.diff(grid[order], axis=0).any(axis=1))
+        self.stand_ins = (is_new.cumsum() - 1)[np.argsort(order)]
+        self.points, grid = points[order[is_new]], grid[order[is_new]]
+        edges = spanning_tree(grid)
         lengths = np.abs(grid[edges[:, 0]] - grid[edges[:, 1]]).sum(axis=1).tolist()
         self.spanning = list(map(FullTree, map(tuple, edges.tolist()), lengths))
         bottlenecks, shortest = Bottlenecks.of(grid, edges), dict[frozenset[int], FullTree]()
@@ -70,7 +71,7 @@ class FullTrees:
                 xs[order], ys[order], bottlenecks._replace(places=bottlenecks.places[order])
             )
             output, names, position = grow(sweep, deadline.flag).tolist(), order.tolist(), 0
-            while position < len(output):
+            while position < len(output) and not deadline.expired:
                 count, length, forked = output[position : position + 3]
                 terminals = tuple(names[own] for own in output[position + 3 : position + 3 + count])
                 if (key := frozenset(terminals)) not in shortest or length < shortest[key].length:
@@ -81,7 +82,7 @@ class FullTrees:
 
 
 def _on_grid(points: Floats) -> tuple[Ints, float, int | None]:
-    """Scale decimals to integers. Other numbers are rounded to 44 bits of the set's extent."""
+    """Scale decimals to integers. Other numbers are rounded to 52 bits of the set's extent."""
     extent = np.ptp(points, axis=0).max() or 1.0
     for decimals in range(_MOST_DECIMALS + 1):
         scaled = np.rint(points * 10.0**decimals)

@@ -37,6 +37,8 @@ def grow(sweep: Sweep, stop: Flag) -> Ints:
             reach, column = longest_edge, start
             for other in range(first, size):
                 step, height = xs[other] - start, ys[other] - level
+                if is_set(stop):
+                    break
                 if xs[other] > column:
                     below, above, column = next_below, next_above, xs[other]
                 if step > reach or abs(ys[last] - level) > (above if side > 0 else below):

@@ -9,6 +9,8 @@ import numpy as np
 
 import bnp
 from bnp.models import hypergraph_mst
+from bnp.models._large import Deferred
+from bnp.models._setup import OutOfTime
 from bnp.models.steiner._full_trees import FullTree, FullTrees
 from bnp.models.steiner._instance import Instance
 
@@ -37,9 +39,16 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return the flow formulation of the concatenation."""
-    full = FullTrees(instance.points, bnp.Deadline())
+    return Deferred(lambda deadline: _flow(instance, deadline))
+
+
+def _flow(instance: Instance, deadline: bnp.Deadline) -> bnp.Formulation:
+    full = FullTrees(instance.points, deadline)
+    if not full.is_complete:
+        raise OutOfTime
     assert hypergraph_mst.MODEL.compact is not None
-    problem, decode = hypergraph_mst.MODEL.compact(_hypergraph(full))
+    twin = hypergraph_mst.MODEL.compact(_hypergraph(full))
+    problem, decode = twin.build(deadline) if isinstance(twin, Deferred) else twin
     return bnp.Formulation(
         problem,
         lambda point: _segments(instance, full, (full.trees[e] for e in decode(point)["edges"])),
@@ -55,7 +64,7 @@ def _hypergraph(full: FullTrees) -> hypergraph_mst.Instance:
 
 def _segments(instance: Instance, full: FullTrees, trees: Iterable[FullTree]) -> dict[str, Any]:
     lines = [line for tree in trees for line in tree.edges(full.points)]
-    for point, terminal in zip(instance.points, full.points[full.stand_ins], strict=True):
-        if point[0] != terminal[0] or point[1] != terminal[1]:  # They differ by less than the grid.
-            lines += FullTree((0, 1), 0).edges(np.array([point, terminal]))
+    terminals = full.points[full.stand_ins]
+    for own in np.flatnonzero((instance.points != terminals).any(axis=1)):  # By less than the grid.
+        lines += FullTree((0, 1), 0).edges(np.array([instance.points[own], terminals[own]]))
     return {"segments": [[*start, *end] for start, end in lines if start != end]}

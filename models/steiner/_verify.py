@@ -1,33 +1,39 @@
 """Checks a tree of segments."""
 
 import math
-from bisect import bisect_left, bisect_right
 from typing import Any
 
-import networkx as nx
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from bnp import VerificationError
 from bnp.io import Json, numbers
+from bnp.kernels import Floats, Ints
 from bnp.models.steiner._instance import Instance
 
 
 def verify(instance: Instance, solution: Any) -> float:
     """Return the segments' length. They meet where a point or an end of one lies on another."""
-    rows = numbers(Json(solution)["segments"].value, "segments", (None, 4)).tolist()
-    places = {(x, y) for x, y in instance.points.tolist()}
-    places |= {(row[first], row[first + 1]) for row in rows for first in (0, 2)}
-    by_column, by_row = sorted(places), sorted((y, x) for x, y in places)
-    graph = nx.empty_graph(by_column)
-    for position, (x1, y1, x2, y2) in enumerate(rows):
-        if x1 != x2 and y1 != y2:
-            raise VerificationError(f"segments[{position}] is neither horizontal nor vertical")
-        line, (low, high) = (
-            (by_column, sorted([(x1, y1), (x2, y2)]))
-            if x1 == x2
-            else (by_row, sorted([(y1, x1), (y2, x2)]))
-        )
-        met = line[bisect_left(line, low) : bisect_right(line, high)]
-        nx.add_path(graph, met if x1 == x2 else [(x, y) for y, x in met])
-    if not nx.is_connected(graph):
+    rows = numbers(Json(solution)["segments"].value, "segments", (None, 4))
+    moves = rows[:, :2] != rows[:, 2:]
+    for position in np.flatnonzero(moves.all(axis=1))[:1]:
+        raise VerificationError(f"segments[{position}] is neither horizontal nor vertical")
+    places = np.vstack((rows.reshape(-1, 2), instance.points))
+    ends = np.arange(2 * len(rows)).reshape(-1, 2)
+    links = np.hstack(
+        (_links(places, ends[moves[:, 1]]), _links(places[:, ::-1], ends[moves[:, 0]]))
+    )
+    matrix = coo_array((np.ones(links.shape[1], bool), tuple(links)), (len(places), len(places)))
+    if connected_components(matrix, directed=False)[0] > 1:
         raise VerificationError("the segments do not connect all points")
-    return math.fsum(abs(x1 - x2) + abs(y1 - y2) for x1, y1, x2, y2 in rows)
+    return math.fsum(np.abs(rows[:, :2] - rows[:, 2:]).sum(axis=1).tolist())
+
+
+def _links(places: Floats, ends: Ints) -> Ints:
+    """Pair each place with the next above it, if they are equal or within a vertical segment."""
+    order = np.lexsort(places.T[::-1])
+    low, high = np.sort(np.argsort(order)[ends], axis=1).T
+    change = np.bincount(low, minlength=len(order)) - np.bincount(high, minlength=len(order))
+    joined = (change.cumsum()[:-1] > 0) | (places[order[:-1]] == places[order[1:]]).all(axis=1)
+    return np.array([order[:-1][joined], order[1:][joined]])

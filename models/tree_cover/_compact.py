@@ -5,6 +5,8 @@ from typing import Any
 import numpy as np
 
 import bnp
+from bnp.models._large import Deferred
+from bnp.models._setup import Watch
 from bnp.models.tree_cover._instance import Instance
 
 _MAX_ITEMS = 50
@@ -12,9 +14,13 @@ _MAX_ITEMS = 50
 
 def compact(instance: Instance) -> bnp.Formulation:
     """Return a MIP of cubic size, with a single-commodity flow per slot."""
-    size, weights = len(instance.items), instance.weights
-    if size > _MAX_ITEMS:
+    if (size := len(instance.items)) > _MAX_ITEMS:
         raise bnp.InputError(f"the compact formulation takes up to {_MAX_ITEMS} items, not {size}")
+    return Deferred(lambda deadline: _slots(instance, Watch(deadline, size**3)))
+
+
+def _slots(instance: Instance, watch: Watch) -> bnp.Formulation:
+    size, weights = len(instance.items), instance.weights
     penalties = instance.masses * np.abs(instance.demands[:, None] - instance.demands)
     upper = min(instance.upper, weights.sum()) or 1.0
     tails, heads = instance.graph.arcs.T
@@ -22,7 +28,7 @@ def compact(instance: Instance) -> bnp.Formulation:
     problem = bnp.Problem()
     member = problem.add_variables((size, size), upper=1, integer=True)  # slot, vertex
     problem.add_constraints(member[:, vertex] >= 1 for vertex in range(size))
-    for slot in range(size):
+    for slot in watch.each(range(size)):
         rooted = problem.add_variables((size, size), costs=penalties, upper=1)  # root, vertex
         root = problem.add_variables(size, upper=1, integer=True)
         flow = problem.add_variables(len(tails))

@@ -1,5 +1,6 @@
 """The tree cover by branch-and-price: a column is a part, priced from its median."""
 
+import math
 from typing import Annotated, Any
 
 import numpy as np
@@ -7,7 +8,10 @@ import numpy as np
 import bnp
 from bnp.branching import BlockIntervals
 from bnp.graph import components
-from bnp.models.tree_cover._heuristic import Trimming, greedy_cover
+from bnp.kernels import Ints
+from bnp.models._large import check_time_for, or_heuristic
+from bnp.models._setup import OutOfTime, out_of_time
+from bnp.models.tree_cover._heuristic import Trimming, greedy_cover, penalty, trimmed
 from bnp.models.tree_cover._instance import Instance
 from bnp.models.tree_cover._medians import narrow_to_medians
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
@@ -30,11 +34,20 @@ def solve(
     """Solve an instance."""
     if reason := _plainly_infeasible(instance):
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
-    size, demands = len(instance.items), instance.demands
-    bounds = instance.graph, instance.weights, instance.lower, instance.upper
-    sets = ConnectedSets(*bounds, roots=np.argsort(demands, kind="stable"), radius=radius)
-    assert sets.roots is not None
-    shares = narrow_to_medians(instance, sets, options.clock) if median_preprocessing else {}
+    size, clock = len(instance.items), options.clock
+    cover = trimmed(instance, greedy_cover(instance, clock), clock)
+    try:
+        check_time_for(size**2, clock)
+        bounds = instance.graph, instance.weights, instance.lower, instance.upper
+        roots = np.argsort(instance.demands, kind="stable")
+        sets = ConnectedSets(*bounds, roots=roots, radius=radius, deadline=clock)
+        shares = narrow_to_medians(instance, sets, clock) if median_preprocessing else {}
+        check_time_for(size**2, clock)
+    except OutOfTime:
+        if len(np.unique(np.concatenate([np.empty(0, int), *cover]))) < size:
+            return out_of_time(options, bound=0.0)
+        value = math.fsum(penalty(instance, part) for part in cover)
+        return or_heuristic(out_of_time(options, bound=0.0), _labelled(instance, cover), value)
     pricers = connected_pricers(
         sets,
         pricer,
@@ -43,7 +56,15 @@ def solve(
         articulation_cuts=articulation_cuts,
         core_graph=core_graph,
     )
+    result = _branch_and_price(instance, sets, pricers, cover).solve(options)
+    result.statistics.update({"median preprocessing": shares} if shares else {})
+    return result
 
+
+def _branch_and_price(
+    instance: Instance, sets: ConnectedSets, pricers: list[bnp.BatchPricer], cover: list[Ints]
+) -> bnp.Formulation:
+    size, demands = len(instance.items), instance.demands
     problem = bnp.Problem()
     parts = problem.add_subproblem(
         pricers,
@@ -57,15 +78,17 @@ def solve(
     problem.add_constraints(parts[:, vertex] >= 1 for vertex in range(size))
     problem.add_branching(BlockIntervals(parts))
     problem.add_heuristic(trimming := Trimming(instance, parts))
-    problem.add_solution(trimming.proposal(greedy_cover(instance, options.clock)))
+    problem.add_solution(trimming.proposal(cover))
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
-        columns = sorted(column.indices.tolist() for column, _ in solution.columns(parts))
-        return {"parts": [[instance.items[item] for item in part] for part in columns]}
+        return _labelled(instance, [column.indices for column, _ in solution.columns(parts)])
 
-    result = problem.solve(options).map(decode)
-    result.statistics.update({"median preprocessing": shares} if shares else {})
-    return result
+    return bnp.Formulation(problem, decode)
+
+
+def _labelled(instance: Instance, cover: list[Ints]) -> dict[str, Any]:
+    parts = sorted(part.tolist() for part in cover)
+    return {"parts": [[instance.items[item] for item in part] for part in parts]}
 
 
 def _plainly_infeasible(instance: Instance) -> str | None:

@@ -24,6 +24,28 @@ def greedy_cover(instance: Instance, deadline: bnp.Deadline) -> list[Ints]:
     return parts
 
 
+def trimmed(instance: Instance, parts: list[Ints], deadline: bnp.Deadline) -> list[Ints]:
+    """Return `parts` without the doubly covered vertices that they can do without."""
+    times = np.bincount(np.concatenate([np.empty(0, int), *parts]), minlength=len(instance.items))
+    kept = []
+    for part in parts:
+        if (times[part] > 1).all():
+            times[part] -= 1
+            continue
+        inside = np.zeros(len(times), bool)
+        inside[part] = True
+        while not deadline.expired and _drop_one(instance, inside, times):
+            pass
+        kept.append(np.flatnonzero(inside))
+    return kept
+
+
+def penalty(instance: Instance, part: Ints) -> float:
+    """Return what a part costs."""
+    deviations = np.abs(instance.demands[part] - instance.demands[_median(instance, part)])
+    return float(instance.masses[part] @ deviations)
+
+
 class Trimming:
     """Takes doubly covered vertices out of the incumbent's parts, and roots each at its median."""
 
@@ -37,48 +59,40 @@ class Trimming:
     def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
         if node.incumbent is not None and node.incumbent is not self._last:
             self._last = node.incumbent
-            yield self.proposal(column.indices for column, _ in self._last.columns(self._parts))
+            parts = [column.indices for column, _ in self._last.columns(self._parts)]
+            yield self.proposal(trimmed(self._instance, parts, node.deadline))
 
     def proposal(self, parts: Iterable[Ints]) -> bnp.Proposal:
-        """Return the trimmed `parts` as a solution."""
-        instance, parts = self._instance, list(parts)
-        times = np.bincount(
-            np.concatenate([np.empty(0, int), *parts]), minlength=len(instance.items)
-        )
-        columns = []
+        """Return `parts` as a solution."""
+        columns, lower, upper = [], self._parts.lower, self._parts.upper
         for part in parts:
-            if (times[part] > 1).all():
-                times[part] -= 1
-                continue
-            inside = np.zeros(len(times), bool)
-            inside[part] = True
-            while self._drop_one(inside, times):
-                pass
-            part = np.flatnonzero(inside)
-            block = self._block[self._median(part)]
-            if (self._parts.lower[block] <= inside).all() and self._parts.upper[block, part].all():
+            block = self._block[_median(self._instance, part)]
+            if lower[block, part].sum() == lower[block].sum() and upper[block, part].all():
                 columns.append(bnp.Column(part, block=block))
         return {self._parts: columns}
 
-    def _drop_one(self, inside: Bools, times: Ints) -> bool:
-        instance, part = self._instance, np.flatnonzero(inside)
-        root, spare = self._median(part), instance.weights[part].sum() - instance.lower
-        loose = inside & (times > 1) & (instance.weights <= spare)
-        loose[dominators(instance.graph, root, inside)[1][part].clip(0)[part != root]] = loose[
-            root
-        ] = False
-        if not loose.any():
-            return False
-        savings = instance.masses * np.abs(instance.demands - instance.demands[root])
-        vertex = np.where(loose, savings, -1).argmax()
-        inside[vertex] = False
-        times[vertex] -= 1
-        return True
 
-    def _median(self, part: Ints) -> int:
-        part = part[np.argsort(self._instance.demands[part], kind="stable")]
-        masses = self._instance.masses[part].cumsum()
-        return int(part[masses.searchsorted(masses[-1] / 2)])
+def _drop_one(instance: Instance, inside: Bools, times: Ints) -> bool:
+    part = np.flatnonzero(inside)
+    loose = inside & (times > 1)
+    loose &= instance.weights <= instance.weights[part].sum() - instance.lower
+    if not loose.any():
+        return False
+    root = _median(instance, part)
+    loose[root] = loose[dominators(instance.graph, root, inside)[1][part[part != root]]] = False
+    if not loose.any():
+        return False
+    savings = instance.masses * np.abs(instance.demands - instance.demands[root])
+    vertex = np.where(loose, savings, -1).argmax()
+    inside[vertex] = False
+    times[vertex] -= 1
+    return True
+
+
+def _median(instance: Instance, part: Ints) -> int:
+    part = part[np.argsort(instance.demands[part], kind="stable")]
+    masses = instance.masses[part].cumsum()
+    return int(part[masses.searchsorted(masses[-1] / 2)])
 
 
 @kernel

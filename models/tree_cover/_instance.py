@@ -1,14 +1,15 @@
 """A validated tree-cover instance."""
 
-from itertools import combinations
-from typing import Any, Literal
+from typing import Literal
 
 import networkx as nx
 import numpy as np
 
 from bnp import InputError
-from bnp.graph import Adjacency, from_networkx, undirected
+from bnp.graph import Adjacency, from_networkx
+from bnp.hypergraph import Hypergraph, hypergraph
 from bnp.io import attribute
+from bnp.kernels import Ints, kernel
 from bnp.models._windows import weight_window
 
 Median = Literal["weighted", "unweighted"]
@@ -75,12 +76,33 @@ class Instance:
         return f"{'edge' if self.on_edges else 'node'} {self.items[item]!r}"
 
     def _line_graph(self) -> Adjacency:
-        at_node: dict[Any, list[int]] = {}
-        for index, edge in enumerate(self.items):
-            for end in edge[:2]:
-                at_node.setdefault(end, []).append(index)
-        pairs = [pair for edges in at_node.values() for pair in combinations(edges, 2)]
-        return undirected(len(self.items), pairs)
+        position = {node: index for index, node in enumerate(self.network)}
+        ends = [list({position[edge[0]], position[edge[1]]}) for edge in self.items]
+        incidence = hypergraph(len(position), ends)
+        starts = np.zeros(len(ends) + 1, np.int64)
+        neighbours = np.empty((np.diff(incidence.vertex_starts) ** 2).sum(), np.int64)
+        _list_touching_edges(incidence, starts, neighbours)
+        return Adjacency(starts, neighbours[: starts[-1]])
+
+
+@kernel
+def _list_touching_edges(incidence: Hypergraph, starts: Ints, neighbours: Ints) -> None:
+    """Merge for each edge the sorted lists of edges at its two ends. A hub makes millions."""
+    edge_starts, ends, vertex_starts, incident = incidence
+    count, beyond = 0, len(starts)
+    for edge in range(len(starts) - 1):
+        tail, head = ends[edge_starts[edge]], ends[edge_starts[edge + 1] - 1]
+        left, right = vertex_starts[tail], vertex_starts[head]
+        while True:
+            at_tail = incident[left] if left < vertex_starts[tail + 1] else beyond
+            at_head = incident[right] if right < vertex_starts[head + 1] else beyond
+            other = min(at_tail, at_head)
+            if other == beyond:
+                break
+            left, right = left + (at_tail == other), right + (at_head == other)
+            if other != edge:
+                neighbours[count], count = other, count + 1
+        starts[edge + 1] = count
 
 
 def _is_on_edges(network: nx.Graph, *names: str) -> bool:

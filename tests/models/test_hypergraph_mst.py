@@ -45,7 +45,7 @@ def test_windows_improve_a_tree_and_keep_it_one(monkeypatch, tmp_path):
         plain = hypergraph_mst.MODEL.read(path)
         pairs = np.arange(60, 258).reshape(-1, 2)
         instance = hypergraph_mst.Instance(60, plain.edges, plain.costs, pairs)
-        start = _greedy.Greedy(instance, None).start(bnp.Deadline())
+        start = _greedy.Greedy(instance).start(bnp.Deadline())
         tree = _windows.improved(instance, start, _formulation.solve, bnp.Options())
         cost = hypergraph_mst.MODEL.verify(instance, {"edges": np.flatnonzero(tree).tolist()})
         assert hypergraph_mst.MODEL.run(instance).objective <= cost < instance.costs @ start

@@ -4,6 +4,7 @@ import pytest
 import bnp
 from bnp.kernels import kernel
 from bnp.models import hypergraph_mst, steiner
+from bnp.models.steiner import _bottlenecks
 
 
 @kernel
@@ -62,6 +63,15 @@ def test_degenerate_sets(points, length):
 def test_a_lattice_full_of_ties_has_only_its_spanning_tree():
     result = steiner.solve([(x, y) for x in range(25) for y in range(25)])
     assert result.objective == result.statistics["generation"]["trees"] == 624
+
+
+def test_the_sweep_gives_a_spanning_tree_as_short_as_prims(monkeypatch):
+    monkeypatch.setattr(_bottlenecks, "_MOST_FOR_PRIM", 0)
+    for seed in range(200):
+        points = np.random.default_rng(seed).integers(2 + seed % 20 * 3, size=(40, 2))
+        points = np.unique(points, axis=0)
+        trees = _bottlenecks.spanning_tree(points), _bottlenecks._prim(points)
+        assert len({np.abs(np.diff(points[tree], axis=1)).sum() for tree in trees}) == 1
 
 
 def test_no_time_at_all_still_gives_a_tree_and_a_bound():

@@ -136,6 +136,17 @@ def test_weights_on_edges_are_answered_in_edges():
     assert ("a", "b", 1) in tree_cover.solve(parallel, 2, 3).solution["parts"][0]
 
 
+def test_edges_touch_if_they_share_a_node_loops_and_parallel_ones_too():
+    network = nx.MultiGraph(np.random.default_rng(0).integers(8, size=(25, 2)).tolist())
+    for name in ("length", "traffic"):
+        nx.set_edge_attributes(network, 1, name)
+    instance = tree_cover.Instance(network, 1, 2)
+    pairs = itertools.combinations(enumerate(instance.items), 2)
+    assert instance.graph.edges.tolist() == [
+        [i, j] for (i, e), (j, f) in pairs if {*e[:2]} & {*f[:2]}
+    ]
+
+
 def test_node_link_json_is_read_and_its_result_verifies(cli, tmp_path):
     path, result = tmp_path / "roads.json", tmp_path / "result.json"
     path.write_text(json.dumps(nx.node_link_data(roads(), edges="links")))
