@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from bnp import _state
-from bnp._deadline import Deadline
+from bnp._deadline import Deadline, Stopped, abandonable
 from bnp._digest import digest
 from bnp._errors import InputError, VerificationError
 from bnp._options import Options
@@ -92,7 +92,7 @@ class Model:
         is_set(Deadline().flag)  # The first kernel starts Numba, which is no part of the solve.
         with Options(**common).started() as options:
             if self.compact and formulation == "compact":
-                result = self.compact(instance).solve(options)
+                result = _solve_compact(self.compact, instance, options)
             else:
                 result = self.solve(instance, options, **keywords)
             result = dataclasses.replace(result, seconds=options.clock.elapsed)
@@ -139,6 +139,18 @@ class Model:
         if bound is not None and (bound == claimed or sign * bound > sign * value):
             bound = value
         return dataclasses.replace(result, objective=value + 0.0, bound=bound)
+
+
+def _solve_compact(
+    compact: Callable[[Any], Formulation], instance: Any, options: Options
+) -> Result[Any]:
+    """Building the rows counts as a plugin's work, which is ended if it overstays the deadline."""
+    try:
+        with abandonable(options.clock):
+            formulation = compact(instance)
+    except Stopped:
+        return Result(options.clock.reason or Status.TIME_LIMIT)
+    return formulation.solve(options)
 
 
 def _open_files(options: Mapping[str, Any]) -> None:

@@ -10,10 +10,6 @@ _Item = TypeVar("_Item")
 # Up to this many variables take a moment, and the engine then has a saved solution to give back.
 _ALWAYS_BUILT = 2_000
 
-# The engine takes in a problem without a look at the clock, at about this cost.
-_SECONDS_PER_VARIABLE, _SECONDS_PER_BLOCK = 1.5e-7, 5e-5
-_OVERRUN_SECONDS = 1.0
-
 
 class OutOfTime(Exception):  # noqa: N818
     """The deadline leaves no time to build the problem."""
@@ -28,13 +24,6 @@ class Watch:
     def check(self) -> None:
         """Raise if the deadline has expired."""
         if self._deadline is not None and self._deadline.expired:
-            raise OutOfTime
-
-    def check_room(self, blocks: int, size: int) -> None:
-        """Raise if just handing such a family to the engine would go well beyond the deadline."""
-        self.check()
-        seconds = blocks * (_SECONDS_PER_BLOCK + size * _SECONDS_PER_VARIABLE)
-        if self._deadline is not None and seconds > self._deadline.remaining + _OVERRUN_SECONDS:
             raise OutOfTime
 
     def each(self, items: Iterable[_Item]) -> Iterator[_Item]:

@@ -4,7 +4,7 @@ import dataclasses
 import math
 from collections.abc import Mapping
 
-from bnp._deadline import Stopped
+from bnp._deadline import Stopped, check
 from bnp._engine.generation import Unbounded
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.monitor import GapReached, Monitor
@@ -25,7 +25,7 @@ __all__ = ["solve"]
 def solve(problem: Problem, options: Options) -> Result[Point]:
     """Solve `problem`."""
     with options.started() as options:
-        result = _solve(Program(problem), options)
+        result = _solve(problem, options)
         if result.status is not Status.UNBOUNDED:
             return result
         if any(lazy for _, lazy in (*problem._separators, *problem._rules)):
@@ -35,7 +35,7 @@ def solve(problem: Problem, options: Options) -> Result[Point]:
         # With an unbounded LP, the problem is unbounded if it has any solution at all.
         options = options.replace(listener=None, gap=0.0, cutoff=None, root_only=False)
         options = options.replace(save=None, start=None, known=None)
-        found = _solve(Program(problem, feasibility_only=True), options)
+        found = _solve(problem, options, feasibility_only=True)
         status = Status.UNBOUNDED if found.solution else found.status
         return Result(
             status,
@@ -46,14 +46,22 @@ def solve(problem: Problem, options: Options) -> Result[Point]:
         )
 
 
-def _solve(program: Program, options: Options) -> Result[Point]:
+def _solve(problem: Problem, options: Options, feasibility_only: bool = False) -> Result[Point]:
+    clock = options.clock
+    try:
+        program = Program(problem, clock, feasibility_only=feasibility_only)
+        bound = program.trivial_bound()
+    except Stopped:
+        message = "there was no time to take in the whole problem"
+        return Result(clock.reason or Status.TIME_LIMIT, seconds=clock.elapsed, message=message)
     monitor = Monitor(program.objective, options)
-    monitor.raise_bound(program.trivial_bound())
+    monitor.raise_bound(bound)
     pool = ColumnPool()
     saving = Saving(program, monitor, pool)
     try:
         incumbent = _start(program, monitor, pool, saving)
         if monitor.bound < math.inf:
+            check(clock)
             stop = search(program, monitor, pool, incumbent)
         else:
             stop = Status.INFEASIBLE

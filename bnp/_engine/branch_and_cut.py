@@ -18,7 +18,8 @@ from bnp._expression import Constraint
 from bnp._point import Node, Point
 from bnp._result import Status
 
-_CAREFUL = {"numerics/feastol": 1e-9, "numerics/dualfeastol": 1e-9, "misc/usesymmetry": 0}
+# Most of SCIP's wrong answers on badly scaled rows come from presolving.
+_CAREFUL = {"numerics/feastol": 1e-9, "presolving/maxrounds": 0, "misc/usesymmetry": 0}
 
 
 class _Shared:

@@ -17,7 +17,7 @@ from bnp._engine.master import Master
 from bnp._engine.program import Entry, coefficients
 from bnp._engine.vectors import Vectors
 from bnp._tolerances import DUAL_NOISE, ROUNDING
-from bnp._variables import Subproblem
+from bnp._variables import Subproblem, table
 from bnp.kernels import Floats
 
 # A reduced cost that is only noise must not count against an infinite or a huge bound. It is
@@ -126,7 +126,7 @@ class LagrangianBound:
         nonnegative = bool(
             (program.lower[costs > 0] >= 0).all()
             and (program.upper[costs < 0] <= 0).all()
-            and (program.costs[program.position < 0] >= 0).all()
+            and all(table(s, program.costs).min() >= 0 for s in program.subproblems)
             and not program.costs[program.signed].any()
         )
         self._cheapest = {

@@ -22,6 +22,7 @@ from bnp.lp import BasisStatus, LinearProgram, LPStatus, Precision
 # By precision, the weight up to which an artificial variable, or a column, counts as unused.
 _IDLE_ARTIFICIAL = 10 * LP, 10 * TIGHT_LP, 0.0, 0.0
 _IDLE_COLUMN = ZERO, ZERO / 1_000, 0.0, 0.0
+_VARIABLES_AT_A_TIME = 50_000  # They take a fifth of a second, between two looks at the clock.
 _DUAL_SPAN = 1e-14  # Beside the largest dual, a smaller one is its rounding error.
 
 
@@ -69,12 +70,14 @@ class Master:
         self._artificial: Bools = np.empty(0, bool)
         self._primal_feasible = False
 
-        variables = [
-            Entry(number, (np.array([number]), np.ones(1)), program.costs[number])
-            for number in program.master.tolist()
-        ]
-        empty = np.zeros(len(variables) + 1, np.int64), *NO_TERMS
-        self._append(variables, empty, artificial=False)
+        for first in range(0, len(program.master), _VARIABLES_AT_A_TIME):
+            check(monitor.deadline)
+            variables = [
+                Entry(number, (np.array([number]), np.ones(1)), program.costs[number])
+                for number in program.master[first : first + _VARIABLES_AT_A_TIME].tolist()
+            ]
+            empty = np.zeros(len(variables) + 1, np.int64), *NO_TERMS
+            self._append(variables, empty, artificial=False)
         self._set_bounds(np.array([program.lower, np.maximum(program.lower, program.upper)]))
         self.add_rows(program.rows)
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bnp._deadline import check
 from bnp._decisions import Candidate, Decision
 from bnp._engine.cuts import Cuts
 from bnp._engine.diving import Diving
@@ -86,6 +87,7 @@ class NodeSolver:
     ) -> None:
         self.program, self.monitor = program, monitor
         self.master = master = Master(program, monitor)
+        check(monitor.deadline)
         self.plugins, self.incumbent = (plugins := incumbent.plugins), incumbent
         pricing = Pricing(master, monitor, mapper, plugins.checker)
         self.generation = generation = Generation(master, pricing, pool, monitor)

@@ -2,11 +2,12 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from bnp._tolerances import OPTIMALITY, OPTIMALITY_ABSOLUTE
-from bnp.kernels import Bools, Floats
+from bnp.kernels import Bools, Floats, kernel
 
 _SAMPLE = 100_000  # So many costs tell their typical size, and sorting them takes no time.
 _LARGEST_COST = 2.0**50  # Inner costs stay well below SCIP's infinity of 1e20.
@@ -17,6 +18,15 @@ _LEAST_COST = 1e-2  # In inner units. One tiny cost should not make all the othe
 _COST_ERROR = 1e-14
 _MOST_MULTIPLES = 2.0**40  # Far beyond this, any number is a multiple within `_COST_ERROR`.
 _LARGEST_WHOLE = 2.0**53  # Beyond this, every double is a whole number.
+
+
+class _Survey(NamedTuple):
+    """The costs that are not 0: their number and sizes, and whether all sit on integers."""
+
+    nonzeros: int
+    smallest: float
+    largest: float
+    on_integers: bool
 
 
 @dataclass(frozen=True)
@@ -46,13 +56,14 @@ class Objective:
     @classmethod
     def of(cls, costs: Floats, integer: Bools, maximize: bool, offset: float) -> "Objective":
         """Analyse the user's costs; `integer` marks the variables that solutions keep integral."""
-        charged, sign = costs != 0, -1.0 if maximize else 1.0
-        sizes = np.abs(costs[charged])
-        if not len(sizes):
+        sign, survey = -1.0 if maximize else 1.0, _Survey(*_survey(costs, integer))
+        if not survey.nonzeros:
             return cls(sign, offset, 1.0)
-        step, largest = _common_step(sizes) if integer[charged].all() else 0.0, sizes.max()
-        typical = _typical_difference(sizes[:: 1 + len(sizes) // _SAMPLE])
-        smallest = sizes.min(where=sizes > _COST_ERROR * largest, initial=largest)
+        largest, smallest = survey.largest, survey.smallest
+        step = _common_step(costs, survey) if survey.on_integers else 0.0
+        typical = _typical_difference(_sample(costs, 1 + survey.nonzeros // _SAMPLE))
+        if smallest <= _COST_ERROR * typical:  # That is what rounding has left of a 0.
+            smallest = typical
         unit = min(typical, smallest / _LEAST_COST, step / _LEAST_STEP or math.inf)
         scale = 2.0 ** -round(math.log2(max(unit, largest / _LARGEST_COST)))
         return cls(sign * scale, offset, step * scale, min(1, smallest * scale), largest / typical)
@@ -119,24 +130,51 @@ def _typical_difference(sizes: Floats) -> float:
     return float(min(np.quantile(sizes, 0.1, method="lower"), spread))
 
 
-def _common_step(sizes: Floats) -> float:
+def _common_step(costs: Floats, survey: _Survey) -> float:
     """Return the greatest common divisor of costs with few decimal or binary digits, or 0."""
-    largest, few = sizes.max(), sizes[:100]
-    if largest <= _LARGEST_WHOLE and _are_multiples(few, 1, 0) and _are_multiples(sizes, 1, 0):
-        return _divisor(sizes, 1.0)
-    exponent = math.floor(math.log10(sizes.min()) + _COST_ERROR)
+    largest = survey.largest
+    if largest <= _LARGEST_WHOLE and (step := _divisor(costs, 1.0, 0.0)):
+        return step
+    exponent = math.floor(math.log10(survey.smallest) + _COST_ERROR)
     while largest / 10.0**exponent <= _MOST_MULTIPLES:
-        unit, exponent = 10.0**exponent, exponent - 1
-        if _are_multiples(few, unit, _COST_ERROR) and _are_multiples(sizes, unit, _COST_ERROR):
-            return _divisor(sizes, unit)
-    unit = 2.0 ** math.ceil(math.log2(largest / _MOST_MULTIPLES))
-    is_binary = _are_multiples(few, unit, 0) and _are_multiples(sizes, unit, 0)
-    return _divisor(sizes, unit) if is_binary else 0.0
+        if step := _divisor(costs, 10.0**exponent, _COST_ERROR):
+            return step
+        exponent -= 1
+    return _divisor(costs, 2.0 ** math.ceil(math.log2(largest / _MOST_MULTIPLES)), 0.0)
 
 
-def _are_multiples(sizes: Floats, unit: float, error: float) -> bool:
-    return bool((np.abs(sizes - np.rint(sizes / unit) * unit) <= error * sizes).all())
+@kernel
+def _survey(costs: Floats, integer: Bools) -> tuple[int, float, float, bool]:
+    count, smallest, largest, on_integers = 0, np.inf, 0.0, True
+    for variable in range(len(costs)):
+        size = abs(costs[variable])
+        if size:
+            count += 1
+            smallest, largest = min(smallest, size), max(largest, size)
+            on_integers &= integer[variable]
+    return count, smallest, largest, on_integers
 
 
-def _divisor(sizes: Floats, unit: float) -> float:
-    return float(np.gcd.reduce(np.rint(sizes / unit).astype(np.int64))) * unit
+@kernel
+def _sample(costs: Floats, stride: int) -> Floats:
+    """Return the size of every so-manyth cost that is not 0."""
+    sizes, count, skip = np.empty(min(len(costs), _SAMPLE)), 0, 0
+    for cost in costs:
+        if cost and not skip:
+            sizes[count], count, skip = abs(cost), count + 1, stride - 1
+        elif cost:
+            skip -= 1
+    return sizes[:count]
+
+
+@kernel
+def _divisor(costs: Floats, unit: float, error: float) -> float:
+    """Return the greatest common divisor if all costs are multiples of `unit`, and else 0."""
+    divisor = 0
+    for cost in costs:
+        multiple = np.rint(cost / unit)
+        if abs(cost - multiple * unit) > error * abs(cost):
+            return 0.0
+        if divisor != 1 and multiple:
+            divisor = math.gcd(divisor, int(multiple))
+    return divisor * unit

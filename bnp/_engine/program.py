@@ -1,27 +1,32 @@
 """A problem in the engine's terms: arrays over all variables, and columns embedded in them."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from bnp._column import Column
+from bnp._deadline import Deadline, check
 from bnp._decisions import ColumnRow
 from bnp._engine.objective import Objective
 from bnp._engine.vectors import Vectors
-from bnp._errors import PluginError
+from bnp._errors import ModelError, PluginError
 from bnp._expression import Constraint
 from bnp._point import Point
 from bnp._problem import Problem
 from bnp._tolerances import FEASIBILITY, INTEGRALITY
-from bnp._variables import Subproblem, table
+from bnp._variables import Subproblem, table, table_shape
 from bnp.kernels import Bools, Floats, Ints
 
 Row = Constraint | ColumnRow
 
 NO_TERMS: tuple[Ints, Floats] = np.empty(0, np.int64), np.empty(0)
+
+# So many variables take some hundredths of a second, between two looks at the clock. A smaller
+# problem is taken in whatever the deadline, so that it gives back the solution that it starts from.
+_CHUNK = 1_000_000
 
 
 @dataclass(frozen=True, eq=False, slots=True)
@@ -54,7 +59,10 @@ class Program:
         The constraints, followed by the subproblems' multiplicities.
     """
 
-    def __init__(self, problem: Problem, *, feasibility_only: bool = False) -> None:
+    def __init__(
+        self, problem: Problem, deadline: Deadline | None = None, *, feasibility_only: bool = False
+    ) -> None:
+        self._deadline = deadline if problem._size > _CHUNK else None
         self.problem = problem
         self.size = problem._size
         self.subproblems = problem._subproblems
@@ -73,12 +81,15 @@ class Program:
         self.integer[self.master] = _flat(array.integer for array in arrays)
         self.rows = list(problem._constraints)
         for subproblem in self.subproblems:
+            self._check_time()
             table(subproblem, costs)[: subproblem.blocks, :-1] = subproblem.costs
             table(subproblem, costs)[: subproblem.blocks, -1] = subproblem.column_cost
             table(subproblem, self.integer)[:, :-1] = subproblem.integer
             table(subproblem, self.integer)[:, -1] = subproblem.integer_columns
             table(subproblem, self.signed)[:, :-1] = subproblem.lower.min(axis=0, initial=0) < 0
-            self.rows += _multiplicity_rows(subproblem)
+            for row in _multiplicity_rows(subproblem):
+                self._check_time()
+                self.rows.append(row)
 
         whole = self.integer[self.master]
         self.lower[whole] = np.ceil(self.lower[whole] - INTEGRALITY)
@@ -86,8 +97,10 @@ class Program:
         if feasibility_only:
             costs[:] = 0
         maximize = problem.sense == "maximize"
+        self._check_time()
         self.objective = Objective.of(costs, self.integer, maximize, problem.offset)
-        self.costs = costs * self.objective.factor
+        self._check_time()
+        self.costs = np.multiply(costs, self.objective.factor, out=costs)
         self.matrix = Vectors([linear_part(row) for row in self.rows])
         self.sides = sides(self.rows)
 
@@ -98,7 +111,12 @@ class Program:
         bound = _least(self.costs[self.master], self.lower, self.upper).sum()
         for subproblem in self.subproblems:
             costs = table(subproblem, self.costs)[: subproblem.blocks]
-            cheapest = _least(costs[:, :-1], subproblem.lower, subproblem.upper).sum(axis=1)
+            cheapest = np.empty(subproblem.blocks)
+            for first in range(0, subproblem.blocks, count := 1 + _CHUNK // costs.shape[1]):
+                self._check_time()
+                own = slice(first, first + count)
+                ranges = subproblem.lower[own], subproblem.upper[own]
+                cheapest[own] = _least(costs[own, :-1], *ranges).sum(axis=1)
             most = np.minimum(subproblem.multiplicity[:, 1], subproblem.total[1])
             cheapest, least = cheapest + costs[:, -1], subproblem.multiplicity[:, 0].clip(0)
             bound += _least(cheapest, least, most).sum()
@@ -136,6 +154,10 @@ class Program:
             assert entry.column is not None
             columns.setdefault(entry.subproblem._offset, []).append((entry.column, weight))
         return Point(values, columns)
+
+    def _check_time(self) -> None:
+        if self._deadline:
+            check(self._deadline)
 
 
 def linear_part(row: Row) -> tuple[Ints, Floats]:
@@ -186,14 +208,16 @@ def _fault(subproblem: Subproblem, column: Column) -> str | None:
     return None
 
 
-def _multiplicity_rows(subproblem: Subproblem) -> list[Constraint]:
-    ranges = [(block, *limits) for block, limits in enumerate(subproblem.multiplicity.tolist())]
-    ranges.append((slice(None), *subproblem.total))
-    return [
-        subproblem.count(blocks).between(lower if lower > 0 else -math.inf, upper)
-        for blocks, lower, upper in ranges
-        if lower > 0 or upper < math.inf
-    ]
+def _multiplicity_rows(subproblem: Subproblem) -> Iterator[Constraint]:
+    (height, width), one = table_shape(subproblem), np.ones(1)
+    counts = subproblem._offset + width * np.arange(1, height + 1) - 1
+    ranges = [*enumerate(subproblem.multiplicity.tolist()), (height - 1, subproblem.total)]
+    for row, (lower, upper) in ranges:
+        if lower == math.inf or upper == -math.inf:
+            raise ModelError(f"{subproblem.name} cannot have from {lower} to {upper} columns")
+        if lower > 0 or upper < math.inf:
+            lower = lower if lower > 0 else -math.inf
+            yield Constraint(subproblem._owner, counts[row : row + 1], one, lower, upper)
 
 
 def _flat(arrays: Iterable[np.ndarray]) -> Floats:

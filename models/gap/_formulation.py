@@ -20,7 +20,7 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
     )
     watch = Watch(options.clock, jobs)
     try:
-        watch.check_room(agents, jobs)
+        watch.check()
         problem.add_constraints(work[:, job] == 1 for job in watch.each(range(jobs)))
     except OutOfTime:
         return out_of_time(options, bound=problem.offset)

@@ -48,7 +48,7 @@ def compact_with(instance: Instance, cutsets: bool, watch: Watch) -> bnp.Formula
     group = np.arange(len(sources)) if single else np.unique(sources, return_inverse=True)[1]
     loads = instance.amounts / unit if single else np.ones(group.max(initial=-1) + 1)
     sent = instance.amounts / unit / loads[group]
-    watch.check_room(len(loads), len(graph.tails))
+    watch.check()
     supplies = np.zeros((len(loads), graph.size))
     np.add.at(supplies, (np.r_[group, group], np.r_[sources, sinks]), np.r_[sent, -sent])
     costs = np.outer(unit * loads, instance.routing_costs.repeat(2))

@@ -26,7 +26,7 @@ def energy_aware(
     small, alone = instance.amounts < _SMALL * energy.capacity, np.arange(len(sources))
     keys = np.where(small, graph.size + alone, sources) if options else alone
     _, first, group = np.unique(keys, return_index=True, return_inverse=True)
-    watch.check_room(len(first), 2 * len(graph.tails))
+    watch.check()
     amounts, supplies = np.bincount(group, instance.amounts), np.zeros((len(first), graph.size))
     supplies[np.arange(len(first)), sources[first]] = 1
     supplies[group, sinks] -= instance.amounts / amounts[group]

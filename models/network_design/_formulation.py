@@ -59,7 +59,7 @@ def solve(
 
 def _paths(instance: Instance, cutsets: bool, watch: Watch) -> bnp.Formulation:
     graph, amounts, single = instance.graph, instance.amounts, instance.single_path
-    watch.check_room(len(amounts), len(graph.tails))
+    watch.check()
     problem, modules, capacities, unit = installation(instance, watch)
     # A path's weight is a share of its demand if it must be whole, and else an amount.
     loads, weights = (
@@ -82,7 +82,7 @@ def _paths(instance: Instance, cutsets: bool, watch: Watch) -> bnp.Formulation:
     problem.add_heuristic(Rounding(instance, paths, modules))
     if cutsets:
         problem.add_separator(RoundedCutsets(instance, modules, watch))
-    watch.check_room(paths.blocks, paths.size)
+    watch.check()
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
         flows = ((c.block, c.indices, w / weights[c.block]) for c, w in solution.columns(paths))

@@ -31,7 +31,7 @@ def solve(instance: Instance, options: bnp.Options) -> bnp.Result[dict[str, Any]
 
 
 def _paths(instance: Instance, start: Plan, watch: Watch) -> bnp.Formulation:
-    watch.check_room(*instance.handling.shape)
+    watch.check()
     graph, (sources, sinks), loads = instance.graph, instance.pairs.T, instance.loads
     problem, trains = _trains(instance)
     paths = problem.add_subproblem(
@@ -55,7 +55,7 @@ def _paths(instance: Instance, start: Plan, watch: Watch) -> bnp.Formulation:
     )
     problem.add_heuristic(rerouting := Rerouting(instance, paths, trains))
     problem.add_solution(rerouting.proposal(start))
-    watch.check_room(paths.blocks, paths.size)
+    watch.check()
 
     def decode(solution: bnp.Point) -> dict[str, Any]:
         routes = {column.block: column.indices for column, w in solution.columns(paths) if w > 0.5}

@@ -22,7 +22,7 @@ _DETOUR = 0.3
 
 def all_sites_open(instance: Instance, commodities: Commodities, watch: Watch) -> bnp.Formulation:
     """Return the relaxation without a budget. Its first constraints are the arcs' capacities."""
-    watch.check_room(*commodities.usable.shape)
+    watch.check()
     problem = bnp.Problem()
     pricer = ShortestPaths(instance.graph, commodities.sources, commodities.sinks)
     paths = problem.add_subproblem(
@@ -53,7 +53,7 @@ def within_budget(
     watch: Watch,
 ) -> bnp.Formulation:
     """Return the problem for this budget, starting from `columns`."""
-    watch.check_room(len(commodities), sum(instance.covers.shape))
+    watch.check()
     slots = instance.max_paths
     site_count, arc_count = instance.covers.shape
     ends = instance.pairs[commodities.demand]
@@ -159,4 +159,4 @@ def _keep_to_paths(
         return arcs.split(node, np.flatnonzero(np.isin(commodities.demand, crowded)).tolist())
 
     problem.add_branching(slot_branching if slots else arcs, lazy=bool(slots))
-    watch.check_room(paths.blocks, paths.size)
+    watch.check()

@@ -4,7 +4,6 @@ import pytest
 
 import bnp
 from bnp import catalog
-from bnp.models import _setup
 
 
 @pytest.fixture
@@ -33,7 +32,9 @@ def test_the_set_up_ends_at_the_deadline(name, sizes, reading, options, has_solu
     assert result.bound == (None if model.maximize else 0)
 
 
-def test_a_family_that_takes_the_engine_too_long_is_not_handed_over():
-    _setup.Watch(bnp.Deadline(3600), 1e8).check_room(10_000, 10_000)
-    with pytest.raises(_setup.OutOfTime):
-        _setup.Watch(bnp.Deadline(5), 1e8).check_room(10_000, 10_000)
+def test_the_engine_does_not_take_in_a_huge_problem_after_the_deadline():
+    problem = bnp.Problem()
+    problem.add_subproblem(lambda request: bnp.Priced(), 2_000, blocks=2_000)
+    result = problem.solve(time_limit=0)
+    assert (result.status, result.bound) == ("time_limit", None)
+    assert "no time" in result.message
