@@ -266,6 +266,8 @@ def _copy(model: Any) -> Any:
     # On trouble SCIP asks a thousandth of this of the LP solver, which complains below 1e-10.
     copy.setParams({"numerics/feastol": 1e-7, "misc/catchctrlc": False, "misc/usesymmetry": 0})
     copy.setParams({"presolving/maxrestarts": 0, "limits/maxorigsol": 0})
+    # This steps through all values that a row can take, and heeds no limit while it does.
+    copy.setParam("constraints/linear/rangedrowpropagation", False)
     for variable in copy.getVars():
         if variable.isImpliedIntegral():  # Under other costs and bounds nothing may imply it.
             copy.chgVarType(variable, "I")
