@@ -1,12 +1,15 @@
 """Removes dominated rows and columns, by intersecting bitsets."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from bnp import Deadline
-from bnp.kernels import Bools, Flag, Floats, is_set, kernel
+from bnp.kernels import Bools, Flag, Floats, Ints, kernel
 from bnp.models.set_cover._instance import Instance, Lists
 
 _MOST_BITS = 2**32
+_AT_A_TIME = 256  # Sets to a kernel call, which then lasts a tenth of a second at most.
 
 
 def without_dominated(
@@ -30,26 +33,43 @@ def without_dominated(
     return instance
 
 
-@kernel
 def _survivors(sets: Lists, holders: Lists, costs: Floats, stop: Flag) -> Bools:
     """Find the supersets of each set as the intersection of the holders of its members.
 
     Without `costs` the supersets go. With them the set goes, if one of them is no dearer.
     """
-    count, words = len(sets.starts) - 1, (len(sets.starts) + 62) // 64
-    bits = np.zeros((len(holders.starts) - 1, words), np.int64)
-    for member in range(len(bits)):
-        if is_set(stop):
-            return np.full(count, True)
+    alive = np.full(len(sets.starts) - 1, True)
+    bits = np.zeros((len(holders.starts) - 1, (len(alive) + 63) // 64), np.int64)
+    for part in _parts(len(bits), stop):
+        _set_bits(holders, bits, *part)
+    for part in _parts(len(alive), stop):
+        _drop_dominated(sets, bits, costs, alive, *part)
+    return alive
+
+
+def _parts(count: int, stop: Flag) -> Iterator[tuple[int, int]]:
+    """Between parts Python runs, so that even a call without a deadline can be interrupted."""
+    for start in range(0, count, _AT_A_TIME):
+        if not stop[0]:
+            yield start, min(count, start + _AT_A_TIME)
+
+
+@kernel
+def _set_bits(holders: Lists, bits: Ints, start: int, end: int) -> None:
+    for member in range(start, end):
         for position in range(holders.starts[member], holders.starts[member + 1]):
             bits[member, holders.members[position] >> 6] |= 1 << (holders.members[position] & 63)
-    alive = np.full(count, True)
+
+
+@kernel
+def _drop_dominated(
+    sets: Lists, bits: Ints, costs: Floats, alive: Bools, start: int, end: int
+) -> None:
+    words = bits.shape[1]
     places = np.empty(words, np.int64)
     common = np.empty(words, np.int64)
-    for own in range(count):
+    for own in range(start, end):
         first, last = sets.starts[own], sets.starts[own + 1]
-        if is_set(stop):
-            break
         if first == last or not alive[own]:
             alive[own] &= len(costs) == 0
             continue
@@ -73,4 +93,3 @@ def _survivors(sets: Lists, holders: Lists, costs: Floats, stop: Flag) -> Bools:
                         alive[other] = False
                     elif costs[other] <= costs[own]:
                         alive[own] = False
-    return alive
