@@ -35,8 +35,8 @@ class Monitor:
         A valid bound on the whole problem.
     lp_budget
         The number of LP solves after which the search is given up.
-    why_open, why_infeasible
-        The result's message, in case that nodes stay open or that there is no solution.
+    why_open, why_infeasible, caveat
+        The result's message: if nodes stay open, if there is no solution, and on any proof.
     """
 
     def __init__(self, objective: Objective, options: Options) -> None:
@@ -49,6 +49,7 @@ class Monitor:
         self.lp_budget = math.inf
         self.why_open: str | None = None
         self.why_infeasible: str | None = None
+        self.caveat: str | None = None
         self.bound = -math.inf
         self.root_lp = -math.inf
         self.root_duals: Floats | None = None
@@ -128,9 +129,10 @@ class Monitor:
         """Return the result; `stop` is the status unless the bound has met the incumbent."""
         status, message = stop, self.why_open
         if self.is_closed and self.solution:
-            status, message = Status.OPTIMAL, None
+            status, message = Status.OPTIMAL, self.caveat
         elif self.is_closed:
-            status, message = Status.INFEASIBLE, self.why_infeasible or self._no_solution()
+            reasons = self.why_infeasible or self._no_solution(), self.caveat
+            status, message = Status.INFEASIBLE, "; ".join(filter(None, reasons))
         return Result(
             status,
             self.solution,

@@ -31,6 +31,11 @@ _SMALL_LP = 20_000  # Nonzeros up to which solving the stated LP once more is no
 _WORK, _SEVERE_WORK = 100_000, 2_000_000
 _FEWEST_SOLVES = 50  # With fewer, the tree would not get past its root.
 
+_SCIPS_WORD = (
+    "the model's numbers are far apart, and the proof is that of two runs of SCIP, within its "
+    "tolerances; scip_lp=False recomputes every bound"
+)
+
 
 def search(program: Program, monitor: Monitor, pool: ColumnPool, incumbent: Incumbent) -> Status:
     """Solve the problem. Return why the search has stopped, in case that it is not finished."""
@@ -88,7 +93,9 @@ def _on_scip(
             return None
         if stop:
             return stop
-        if monitor.is_closed and (careful or span <= conditioning.SEVERE_SPAN):
+        is_severe = span > conditioning.SEVERE_SPAN
+        if monitor.is_closed and (careful or not is_severe):
+            monitor.caveat = _SCIPS_WORD if is_severe else None
             return Status.OPTIMAL
         monitor.bound = proved
     return None
