@@ -36,7 +36,7 @@ DUAL_NOISE = 1e-11
 OPTIMALITY = 1e-13
 """Objective values this close, relative to their size, count as equal."""
 
-OPTIMALITY_ABSOLUTE = 1e-6
+OPTIMALITY_ABSOLUTE = 1e-9
 """The same as a share of the smallest cost."""
 
 CHECK = 1e-5

@@ -8,6 +8,7 @@ import pyscipopt
 from pyscipopt import SCIP_EVENTTYPE, SCIP_HEURTIMING, SCIP_RESULT
 
 from bnp._deadline import Stopped
+from bnp._engine.conditioning import SCIP_ROUNDING, scip_may_scale
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.monitor import GapReached, Monitor
 from bnp._engine.program import Program
@@ -147,6 +148,7 @@ def branch_and_cut(
         if careful:
             model.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
             model.setParams(_CAREFUL)
+        model.setParam("misc/scaleobj", scip_may_scale(program.objective))
         scip.add_variables(program.costs, program.lower, program.upper, program.integer)
         scip.add_rows((row._indices, row._values, row.lower, row.upper) for row in program.rows)
         if program.problem._separators:
@@ -179,7 +181,7 @@ def branch_and_cut(
             return monitor.deadline.reason or stop
         if status == "infeasible" and has_start:
             raise NumericalError("SCIP denies a solution that has passed the check")
-        if status == "infeasible" or monitor.is_confirmed_by(model.getDualbound()):
+        if status == "infeasible" or monitor.is_confirmed_by(model.getDualbound(), SCIP_ROUNDING):
             monitor.raise_bound(math.inf)
     return None
 

@@ -16,6 +16,10 @@ SAFE_SPAN = 1e3
 SEVERE_SPAN = 1e6
 """Beyond this, SCIP's tolerance is over a tenth of a row's smallest term."""
 
+SCIP_ROUNDING = 1e-5
+"""What SCIP's tolerances may cost its bound, in the inner units of the objective."""
+
+_MOST_STEPS = 1e7  # With more in one cost, a step is below SCIP's tolerance on that cost.
 _COST_ALLOWANCE = 100  # SCIP compares objective values to 1e-9, and rows only to 1e-7.
 
 
@@ -33,4 +37,12 @@ def row_spans(rows: Vectors, lower: Floats, upper: Floats) -> Floats:
 
 def span(rows: Vectors, lower: Floats, upper: Floats, objective: Objective) -> float:
     """Return the worst span of the rows and the objective."""
-    return float(row_spans(rows, lower, upper).max(initial=objective.span / _COST_ALLOWANCE))
+    worst = objective.span / _COST_ALLOWANCE
+    if objective.step and objective.steps > _MOST_STEPS:
+        worst = max(worst, SEVERE_SPAN)
+    return float(row_spans(rows, lower, upper).max(initial=worst))
+
+
+def scip_may_scale(objective: Objective) -> bool:
+    """Tell whether SCIP may scale the costs to integers. It rounds them to nine digits for that."""
+    return objective.steps <= _MOST_STEPS

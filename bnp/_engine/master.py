@@ -257,8 +257,8 @@ class Master:
 
     @property
     def usable(self) -> Bools:
-        """Marks the priced columns that the node allows."""
-        return self.priced & (self._bounds[1] > 0)
+        """Marks the priced columns whose weight the node lets grow."""
+        return self.priced & (self._bounds[1] == math.inf)
 
     @property
     def infeasibility(self) -> float:

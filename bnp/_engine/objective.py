@@ -45,6 +45,8 @@ class Objective:
         The smallest inner cost, or 1 if that is more.
     span
         The largest cost over the typical difference between costs.
+    steps
+        The largest cost over the step; infinite without one.
     """
 
     factor: float
@@ -52,6 +54,7 @@ class Objective:
     step: float
     smallest: float = 1.0
     span: float = 1.0
+    steps: float = 1.0
 
     @classmethod
     def of(cls, costs: Floats, integer: Bools, maximize: bool, offset: float) -> "Objective":
@@ -66,7 +69,8 @@ class Objective:
             smallest = typical
         unit = min(typical, smallest / _LEAST_COST, step / _LEAST_STEP or math.inf)
         scale = 2.0 ** -round(math.log2(max(unit, largest / _LARGEST_COST)))
-        return cls(sign * scale, offset, step * scale, min(1, smallest * scale), largest / typical)
+        ratios = largest / typical, largest / step if step else math.inf
+        return cls(sign * scale, offset, step * scale, min(1, smallest * scale), *ratios)
 
     def for_user(self, value: float) -> float | None:
         """Convert an inner value; None if it is infinite."""

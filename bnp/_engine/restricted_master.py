@@ -77,6 +77,7 @@ def _search(
     model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.FAST)
     model.setSeparating(pyscipopt.SCIP_PARAMSETTING.OFF)
     model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0})
+    model.setParam("misc/scaleobj", conditioning.scip_may_scale(program.objective))
     if math.isfinite(monitor.value):
         model.setObjlimit(monitor.cutoff)
     try:
@@ -90,7 +91,8 @@ def _search(
             break
     if monitor.deadline.expired or model.getStatus() not in ("optimal", "infeasible"):
         return False
-    return model.getStatus() == "infeasible" or monitor.is_confirmed_by(model.getDualbound())
+    bound = math.inf if model.getStatus() == "infeasible" else model.getDualbound()
+    return monitor.is_confirmed_by(bound, conditioning.SCIP_ROUNDING)
 
 
 def _add_master(

@@ -6,6 +6,7 @@ import pytest
 
 import bnp
 from bnp.branching import Expressions, MasterVariables
+from bnp.models import bin_packing
 from tests.core.enumerated import Case, ListPricer
 
 SWITCHES = ["smoothing", "column_pool", "strong_branching", "diving", "restricted_master"]
@@ -221,3 +222,10 @@ def test_a_wild_guess_at_the_duals_changes_no_result(size):
         problem = case.problem()
         problem.guess_duals(size * np.random.default_rng(seed).normal(size=len(case.lower)))
         assert problem.solve().objective == pytest.approx(case.optimum(), abs=1e-6)
+
+
+def test_a_dive_prices_beside_the_columns_that_it_has_fixed(data):
+    """A fixed column may have a negative reduced cost, which must not pass for the LP's noise."""
+    instance = bin_packing.MODEL.read(data / "binpacking/falkenauer_t/Falkenauer_t120_00.txt")
+    result = bin_packing.MODEL.run(instance, node_limit=1, restricted_master=False)
+    assert result.objective <= 41  # First fit takes 45 bins, and 40 are enough.

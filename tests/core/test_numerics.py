@@ -50,6 +50,16 @@ def test_an_assignment_survives_constants_and_prohibitive_costs(scip_lp, real):
         )
 
 
+@pytest.mark.parametrize("padding", [0, 3_000])
+def test_scip_does_not_round_large_costs_to_their_leading_digits(padding):
+    problem, costs = bnp.Problem(), [4e9 + 3, 6e9 + 9, 5e9 + 3, 1e9 + 6, 3e9 + 1]
+    chosen = problem.add_variables(5, costs=costs, upper=1, integer=True)
+    problem.add_variables(padding, upper=0)
+    edges = [0, 2], [2, 4], [0, 4], [1, 2], [0, 1], [1, 3]
+    problem.add_constraints(chosen[edge] >= 1 for edge in edges)
+    assert problem.solve(cutoff=1e10 + 14).objective == costs[0] + costs[2] + costs[3]
+
+
 def test_a_step_below_double_precision_is_not_called_optimal():
     problem = bnp.Problem()
     chosen = problem.add_variables(2, costs=[1e15, 1e15 - 1], upper=100, integer=True)
