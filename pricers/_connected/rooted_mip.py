@@ -87,7 +87,7 @@ class RootedMip:
             upper=1,
             integer=True,
         )
-        if (chosen.costs % 1).any():
+        if (chosen.costs % 1).any() and np.abs(chosen.costs).max() > _FINEST_COST:
             problem.add_variables(1, costs=_FINEST_COST, upper=1, integer=True)
         for own, least, most in zip(weights.T, windows.least, windows.most, strict=True):
             if most > 0 or least > 0:  # Scaled up, so that the row's tolerance seldom matters.
