@@ -8,12 +8,12 @@ from typing import Any
 import bnp
 from bnp.models._setup import OutOfTime, lacks_solution, out_of_time
 
-_SECONDS_PER_VARIABLE = 2e-7  # Copying a problem into the engine's arrays cannot be interrupted.
+_SECONDS_PER_VARIABLE = 1e-7  # Filling the dense arrays of a family cannot be interrupted.
 _GRACE_SECONDS = 0.3  # So a small problem always gets there, with its saved states and listener.
 
 
 def check_time_for(variables: float, deadline: bnp.Deadline) -> None:
-    """Raise `OutOfTime` if just taking in so many `variables` would outlast the deadline."""
+    """Raise `OutOfTime` if just stating so many `variables` would outlast the deadline."""
     if variables * _SECONDS_PER_VARIABLE > deadline.remaining + _GRACE_SECONDS:
         raise OutOfTime
 

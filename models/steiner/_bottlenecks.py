@@ -7,7 +7,10 @@ import numpy as np
 from bnp.hypergraph import find
 from bnp.kernels import Ints, kernel
 
-_MOST_FOR_PRIM = 10_000  # It takes 0.1 s for these, and saved states know its order of the edges.
+# Prim's method takes 0.1 s for so many points, and seconds for the most that are allowed. It is
+# used whenever there is time, because saved states know its choice and order of the edges.
+_MOST_FOR_PRIM = 10_000
+_SECONDS_FOR_PRIM = 10
 
 
 class Bottlenecks(NamedTuple):
@@ -57,12 +60,13 @@ def spanning_length(tree: Bottlenecks, terminals: Ints) -> int:
     return length
 
 
-def spanning_tree(points: Ints) -> Ints:
+def spanning_tree(points: Ints, seconds: float = 0) -> Ints:
     """Return the edges of a rectilinear minimum spanning tree of distinct points.
 
-    Some such tree joins each point only to a nearest one in each octant around it.
+    Some such tree joins each point only to a nearest one in each octant around it. That is
+    the quicker way, for many points and few `seconds`.
     """
-    if len(points) <= _MOST_FOR_PRIM:
+    if len(points) <= _MOST_FOR_PRIM or seconds >= _SECONDS_FOR_PRIM:
         return _prim(points)
     (x, y), pairs = points.T, []
     for first, second in ((x, y), (y, x), (x, -y), (-y, x)):

@@ -11,7 +11,9 @@ from bnp.models.steiner._bottlenecks import Bottlenecks, spanning_tree
 from bnp.models.steiner._growth import grow
 from bnp.models.steiner._screening import Sweep
 
-_GRID_BITS = 52  # All that a double holds of the extent. A tree is under 2 ** 9 extents long.
+_GRID_BITS = 44  # Thirteen digits of the extent. Saved states know the lengths on this grid.
+_FINE_GRID_BITS = 52  # All that a double holds of the extent. A tree is under 2 ** 9 extents long.
+_CROWDED = 2.0**-20  # Points that lie this close, beside the extent, would keep only seven digits.
 _MOST_DECIMALS = 12
 
 Place = tuple[float, float]
@@ -60,7 +62,7 @@ class FullTrees:
         is_new = np.append(True, np.diff(grid[order], axis=0).any(axis=1))
         self.stand_ins = (is_new.cumsum() - 1)[np.argsort(order)]
         self.points, grid = points[order[is_new]], grid[order[is_new]]
-        edges = spanning_tree(grid)
+        edges = spanning_tree(grid, deadline.remaining)
         lengths = np.abs(grid[edges[:, 0]] - grid[edges[:, 1]]).sum(axis=1).tolist()
         self.spanning = list(map(FullTree, map(tuple, edges.tolist()), lengths))
         bottlenecks, shortest = Bottlenecks.of(grid, edges), dict[frozenset[int], FullTree]()
@@ -82,13 +84,16 @@ class FullTrees:
 
 
 def _on_grid(points: Floats) -> tuple[Ints, float, int | None]:
-    """Scale decimals to integers. Other numbers are rounded to 52 bits of the set's extent."""
+    """Scale decimals to integers. Other numbers are rounded to a grid over the set's extent."""
     extent = np.ptp(points, axis=0).max() or 1.0
+    gaps = np.diff(np.sort(points, axis=0), axis=0)
+    is_crowded = gaps.any() and np.quantile(gaps[gaps > 0], 0.25) < _CROWDED * extent
+    bits = _FINE_GRID_BITS if is_crowded or not (points % 1).any() else _GRID_BITS
     for decimals in range(_MOST_DECIMALS + 1):
         scaled = np.rint(points * 10.0**decimals)
-        if extent * 10.0**decimals > 2**_GRID_BITS or np.abs(scaled).max() > 2**52:
+        if extent * 10.0**decimals > 2**bits or np.abs(scaled).max() > 2**52:
             break
         if (scaled / 10.0**decimals == points).all():
             return (scaled - scaled.min(axis=0)).astype(np.int64), 10.0**decimals, decimals
-    per_unit = 2.0 ** min(_GRID_BITS - np.ceil(np.log2(extent)), 1000)
+    per_unit = 2.0 ** min(bits - np.ceil(np.log2(extent)), 1000)
     return np.rint((points - points.min(axis=0)) * per_unit).astype(np.int64), per_unit, None

@@ -12,7 +12,7 @@ from bnp.pricers._connected.formulations import FORMULATIONS, Rooted, in_time
 from bnp.pricers._connected.spec import ConnectedSets
 from bnp.pricers._connected.work import Work
 
-# A solve tells real values apart to a millionth of its smallest cost. Duals can make all costs
+# A solve tells real values apart only to a share of its smallest cost. Duals can make all costs
 # huge while a step of the master's objective is still near 1, so an idle variable costs this.
 _FINEST_COST = 2.0**-7
 
