@@ -65,7 +65,8 @@ class Options:
         node after a third as many.
     scip_lp
         A problem without subproblems runs on SCIP's LP, with SCIP's presolving, cuts, heuristics
-        and branching. If False it runs on the master LP, with the problem's plugins alone.
+        and branching. If False it runs on the master LP, with the problem's plugins alone, and
+        every bound is recomputed from the duals.
     scip_parameters
         Passed to SCIP by name, after the engine's own settings.
     scip_setup

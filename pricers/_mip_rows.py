@@ -69,8 +69,7 @@ class LinearPart:
     is_all
         Whether the model has no other constraints.
     span
-        The worst ratio within a row: its largest number, or 1 if that is more, to its least
-        coefficient.
+        The worst ratio within a row: its largest coefficient, or 1 if that is more, to its least.
     """
 
     def __init__(self, model: Any, variables: Sequence[Any]) -> None:
@@ -98,8 +97,7 @@ class LinearPart:
         largest = np.zeros(len(sides))
         np.maximum.at(largest, rows, self._sizes.data)
         self._allowance = _VIOLATION * largest.clip(max=1)
-        ends = np.abs(np.nan_to_num(self._sides, posinf=0, neginf=0)).max(axis=0, initial=1)
-        self.span = float((np.maximum(largest, ends)[rows] / self._sizes.data).max(initial=1))
+        self.span = max(map(self._row_span, range(len(sides))), default=1.0)
 
     def holds(self, points: Floats) -> Bools:
         """Tell which of `points`, one to a row, satisfy the constraints."""
@@ -125,6 +123,19 @@ class LinearPart:
                 x.dot(matrix.data[entries], matrix.indices[entries]).between(*sides)
             )
         return problem, x
+
+    def _row_span(self, row: int) -> float:
+        """A big M counts only as far as the rest of its row varies; presolving cuts it to that."""
+        entries = slice(*self._sizes.indptr[row : row + 2])
+        sizes, variables = self._sizes.data[entries], self._sizes.indices[entries]
+        if not len(sizes):
+            return 1.0
+        big, largest = sizes.argmax(), sizes.max()
+        if self.integer[variables[big]] and np.isinf(self._sides[:, row]).any():
+            rest = np.delete(variables, big)
+            widths = (self.upper[rest] - self.lower[rest]).clip(1)
+            largest = min(largest, (np.delete(sizes, big) * widths).sum())
+        return float(max(largest, 1) / sizes.min())
 
 
 def _ranges(pairs: Sequence[tuple[float, float]]) -> Floats:

@@ -1,6 +1,7 @@
 """A problem without subproblems, on SCIP's own LP, with its cuts and heuristics left on."""
 
 import math
+from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
@@ -18,9 +19,6 @@ from bnp._errors import NumericalError
 from bnp._expression import Constraint
 from bnp._point import Node, Point
 from bnp._result import Status
-
-# Most of SCIP's wrong answers on badly scaled rows come from presolving.
-_CAREFUL = {"numerics/feastol": 1e-9, "presolving/maxrounds": 0, "misc/usesymmetry": 0}
 
 
 class _Shared:
@@ -135,19 +133,16 @@ class _Progress(_Shared, pyscipopt.Eventhdlr):
 
 
 def branch_and_cut(
-    program: Program, monitor: Monitor, incumbent: Incumbent, careful: bool
+    program: Program, monitor: Monitor, incumbent: Incumbent, parameters: Mapping[str, Any]
 ) -> Status | None:
     """Let SCIP solve the problem, and return the limit that has stopped it, if any.
 
     Its solutions pass the engine's check, and it proves no more than the value of its own best.
-    So the problem may be open although SCIP has finished.
+    So the problem may be open although SCIP has finished. `parameters` go after the user's.
     """
     options = monitor.options
-    with open_scip(monitor.deadline, options.seed + careful) as scip:
+    with open_scip(monitor.deadline, options.seed) as scip:
         model, shared = scip.model, (scip, program, monitor, incumbent)
-        if careful:
-            model.setEmphasis(pyscipopt.SCIP_PARAMEMPHASIS.NUMERICS)
-            model.setParams(_CAREFUL)
         model.setParam("misc/scaleobj", scip_may_scale(program.objective))
         scip.add_variables(program.costs, program.lower, program.upper, program.integer)
         scip.add_rows((row._indices, row._values, row.lower, row.upper) for row in program.rows)
@@ -168,6 +163,7 @@ def branch_and_cut(
         limit = 1 if options.root_only else options.node_limit
         model.setParam("limits/totalnodes", max(limit - monitor.nodes, 0) if limit else -1)
         scip.configure(options)
+        model.setParams(dict(parameters))
         with monitor.timed("scip"):
             scip.optimize()
         if isinstance(scip.failure, Stopped):

@@ -1,6 +1,6 @@
 """How far apart a problem's numbers are, which tells whether SCIP's tolerances can mislead it.
 
-SCIP accepts a violation of 1e-7, relative to a row's side. Where a row's numbers span seven powers
+SCIP accepts a violation of 1e-7, relative to a row's terms. Where a row's numbers span seven powers
 of ten, that is a whole term, and rows that share a variable multiply their spans.
 """
 
@@ -23,26 +23,24 @@ _MOST_STEPS = 1e7  # With more in one cost, a step is below SCIP's tolerance on 
 _COST_ALLOWANCE = 100  # SCIP compares objective values to 1e-9, and rows only to 1e-7.
 
 
-def row_spans(rows: Vectors, lower: Floats, upper: Floats) -> Floats:
-    """Return for each row its largest number, or 1 if that is more, over its least coefficient."""
+def row_spans(rows: Vectors) -> Floats:
+    """Return for each row its largest coefficient, or 1 if that is more, over its least."""
     sizes = np.abs(rows.values[: rows.starts[-1]])
     filled = np.flatnonzero(np.diff(rows.starts))
-    sides = np.abs([lower[filled], upper[filled]])
-    largest = np.where(np.isfinite(sides), sides, 1.0).max(axis=0, initial=1.0)
-    largest = np.maximum(largest, np.maximum.reduceat(sizes, rows.starts[filled]))
+    largest = np.maximum.reduceat(sizes, rows.starts[filled]).clip(1)
     spans = np.ones(len(rows))
     spans[filled] = largest / np.minimum.reduceat(sizes, rows.starts[filled])
     return spans
 
 
-def span(rows: Vectors, lower: Floats, upper: Floats, objective: Objective) -> float:
+def span(rows: Vectors, objective: Objective) -> float:
     """Return the worst span of the rows and the objective."""
     worst = objective.span / _COST_ALLOWANCE
-    if objective.step and objective.steps > _MOST_STEPS:
+    if objective.steps > _MOST_STEPS:
         worst = max(worst, SEVERE_SPAN)
-    return float(row_spans(rows, lower, upper).max(initial=worst))
+    return float(row_spans(rows).max(initial=worst))
 
 
 def scip_may_scale(objective: Objective) -> bool:
     """Tell whether SCIP may scale the costs to integers. It rounds them to nine digits for that."""
-    return objective.steps <= _MOST_STEPS
+    return bool(objective.step) and objective.steps <= _MOST_STEPS

@@ -35,6 +35,8 @@ class Monitor:
         A valid bound on the whole problem.
     lp_budget
         The number of LP solves after which the search is given up.
+    is_checking
+        An earlier proof is being made again, which is no progress to tell the listener of.
     why_open, why_infeasible, caveat
         The result's message: if nodes stay open, if there is no solution, and on any proof.
     """
@@ -47,6 +49,7 @@ class Monitor:
             limit = objective.from_user(options.cutoff)
             self.value = objective.below(limit) if math.isfinite(limit) else limit
         self.lp_budget = math.inf
+        self.is_checking = False
         self.why_open: str | None = None
         self.why_infeasible: str | None = None
         self.caveat: str | None = None
@@ -114,7 +117,7 @@ class Monitor:
     def report(self, event: Literal["round", "node", "solution"]) -> None:
         """Tell the listener."""
         self.on_report()
-        if self.options.listener is not None:
+        if self.options.listener is not None and not self.is_checking:
             seconds = self.deadline.elapsed
             counts = self.nodes, self.open_nodes, self.columns
             self.options.listener(Progress(event, seconds, *self._for_user(), *counts))

@@ -13,6 +13,7 @@ _SAMPLE = 100_000  # So many costs tell their typical size, and sorting them tak
 _LARGEST_COST = 2.0**50  # Inner costs stay well below SCIP's infinity of 1e20.
 _LEAST_STEP = 1e-3  # In inner units, so that a step is 10,000 times the pricing tolerance.
 _LEAST_COST = 1e-2  # In inner units. One tiny cost should not make all the others huge.
+_MOST_MAGNIFICATION = 2.0**13  # The LP's tolerance is then 1e-12 of a cost, and still above noise.
 
 # A computed cost, such as 10.3 - 10.1, is off by some dozen units in the last place.
 _COST_ERROR = 1e-14
@@ -42,11 +43,11 @@ class Objective:
     step
         Every solution's inner value is a multiple of this; 0 if nothing of the kind is known.
     smallest
-        The smallest inner cost, or 1 if that is more.
+        The smallest cost in inner units, but no more than 1 of those or of the user's.
     span
         The largest cost over the typical difference between costs.
     steps
-        The largest cost over the step; infinite without one.
+        The largest cost over the step; without one, over the typical difference or the user's 1.
     """
 
     factor: float
@@ -67,10 +68,12 @@ class Objective:
         typical = _typical_difference(_sample(costs, 1 + survey.nonzeros // _SAMPLE))
         if smallest <= _COST_ERROR * typical:  # That is what rounding has left of a 0.
             smallest = typical
-        unit = min(typical, smallest / _LEAST_COST, step / _LEAST_STEP or math.inf)
+        unit = min(typical, smallest / _LEAST_COST)
+        # Without a step, large costs may hide differences of the user's unit in their sums.
+        unit = min(unit, step / _LEAST_STEP if step else max(1, unit / _MOST_MAGNIFICATION))
         scale = 2.0 ** -round(math.log2(max(unit, largest / _LARGEST_COST)))
-        ratios = largest / typical, largest / step if step else math.inf
-        return cls(sign * scale, offset, step * scale, min(1, smallest * scale), *ratios)
+        ratios = largest / typical, largest / (step or min(1, typical))
+        return cls(sign * scale, offset, step * scale, min(1, min(1, smallest) * scale), *ratios)
 
     def for_user(self, value: float) -> float | None:
         """Convert an inner value; None if it is infinite."""
@@ -125,13 +128,17 @@ def slack(value: float) -> float:
 def _typical_difference(sizes: Floats) -> float:
     """Return the size of the small costs or, if they share a large constant, their spread.
 
-    Quantiles are used because a prohibitive cost or two would hide all others from a mean.
+    A quantile is used because a prohibitive cost or two would hide all others from a mean. Of
+    ``n`` gaps between costs that are spread evenly over ``w``, the ``k``-th smallest is about
+    ``k w / n**2``. Each gap so gives an estimate, and costs in clusters show in the least one.
     """
-    distinct = np.unique(sizes)
+    distinct, (small, median) = np.unique(sizes), np.quantile(sizes, [0.1, 0.5], method="lower")
     gaps = np.diff(distinct)
-    gaps = gaps[gaps > 100 * _COST_ERROR * distinct[1:]]
-    spread = np.quantile(gaps, 0.5, method="lower") * len(gaps) if len(gaps) else math.inf
-    return float(min(np.quantile(sizes, 0.1, method="lower"), spread))
+    # A small cost may be the difference of two ordinary ones, and then has their rounding error.
+    noise = 100 * _COST_ERROR * np.maximum(distinct[1:], min(median, 1e3 * small))
+    gaps = np.sort(gaps[gaps > noise])
+    spreads = gaps * len(gaps) ** 2 / np.arange(1, len(gaps) + 1)
+    return float(spreads.min(initial=small))
 
 
 def _common_step(costs: Floats, survey: _Survey) -> float:

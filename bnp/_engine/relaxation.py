@@ -16,7 +16,8 @@ from bnp.lp import LinearProgram, LPStatus, Precision
 class Relaxation:
     """Solves it again and again, each time from the last basis."""
 
-    def __init__(self, program: Program, deadline: Deadline | None) -> None:
+    def __init__(self, program: Program, deadline: Deadline | None, steps: int = 2**31 - 1) -> None:
+        self._steps = steps
         self._program, self._deadline, matrix = program, deadline, program.matrix
         self._lp, empty = LinearProgram(), (np.zeros(program.size + 1), *NO_TERMS)
         self._lp.add_columns(program.costs, program.lower, program.upper, empty)
@@ -41,7 +42,7 @@ class Relaxation:
         changed = np.flatnonzero((bounds != self._bounds).any(axis=0))
         self._lp.set_bounds(changed, bounds[0, changed], bounds[1, changed])
         self._bounds = bounds
-        status = self._lp.solve(self._deadline, precision=precision)
+        status = self._lp.solve(self._deadline, max_iterations=self._steps, precision=precision)
         self.ray = self._lp.dual_ray if status is LPStatus.INFEASIBLE else None
         if status is not LPStatus.OPTIMAL:
             return None

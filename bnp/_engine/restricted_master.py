@@ -13,7 +13,7 @@ from bnp._engine.incumbent import Incumbent
 from bnp._engine.master import Master
 from bnp._engine.monitor import Monitor
 from bnp._engine.pool import ColumnPool
-from bnp._engine.program import Entry, Program, Row, coefficients, linear_part, sides
+from bnp._engine.program import Entry, Program, Row, coefficients, linear_part
 from bnp._engine.scip import Scip, open_scip
 from bnp._engine.vectors import Vectors
 from bnp._errors import NumericalError
@@ -129,4 +129,4 @@ def _add_master(
         (np.append(variables, first + i), np.append(weights, -1.0), 0.0, 0.0)
         for i, (variables, weights) in enumerate(terms[len(rows) :])
     )
-    return conditioning.span(Vectors(terms[: len(rows)]), *sides(rows), program.objective)
+    return conditioning.span(Vectors(terms[: len(rows)]), program.objective)

@@ -6,14 +6,17 @@ hold only within SCIP's tolerances, so the wider a problem's numbers span, the l
 
 import functools
 import math
+from collections.abc import Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
+from typing import Any
 
+from bnp._deadline import Stopped, check
 from bnp._engine import conditioning
 from bnp._engine.branch_and_cut import branch_and_cut
 from bnp._engine.incumbent import Incumbent
 from bnp._engine.infeasibility import explain
-from bnp._engine.monitor import Monitor, OverBudget
+from bnp._engine.monitor import GapReached, Monitor, OverBudget
 from bnp._engine.node import NodeSolver
 from bnp._engine.parallel import Mapper, parallel_map
 from bnp._engine.pool import ColumnPool
@@ -25,40 +28,157 @@ from bnp._options import Options
 from bnp._result import Status
 
 _SMALL_LP = 20_000  # Nonzeros up to which solving the stated LP once more is not noticed.
+_STEPS_TO_EXPLAIN = 20_000  # Simplex steps that a reason for infeasibility is worth.
 
-# What the own tree may spend before SCIP gets the problem, as LP solves times the LP's size. The
-# first is a tenth of a second for a problem of some hundred nonzeros, the second some seconds.
-_WORK, _SEVERE_WORK = 100_000, 2_000_000
+# What the own tree may spend on checking SCIP, as LP solves times the LP's size. For a problem of
+# some hundred nonzeros, the first is a tenth of a second and the second half a second.
+_WORK, _SEVERE_WORK = 60_000, 300_000
 _FEWEST_SOLVES = 50  # With fewer, the tree would not get past its root.
+_SOLVES_TO_REFUTE_INFEASIBLE = 2_000  # At any size, since SCIP errs most often in this claim.
+
+# Most of SCIP's wrong answers on badly scaled rows come from presolving. Without it a proof may
+# take far longer, so this run only looks for a counterexample, for so many nodes.
+_WITHOUT_PRESOLVING = {"presolving/maxrounds": 0, "misc/usesymmetry": 0}
+_NODES_TO_REFUTE_OPTIMAL, _NODES_TO_REFUTE_INFEASIBLE = 20, 2_000
+
+# Closes the leak beside a big M. SCIP's checks would go on to ask SoPlex for less than it takes.
+_TIGHT_INTEGRALITY = {
+    "numerics/feastol": 1e-9,
+    "lp/checkprimfeas": False,
+    "lp/checkstability": False,
+}
 
 _SCIPS_WORD = (
-    "the model's numbers are far apart, and the proof is that of two runs of SCIP, within its "
-    "tolerances; scip_lp=False recomputes every bound"
+    "the model's numbers are far apart, and the proof holds within SCIP's tolerances; "
+    "scip_lp=False recomputes every bound"
 )
 
 
 def search(program: Program, monitor: Monitor, pool: ColumnPool, incumbent: Incumbent) -> Status:
     """Solve the problem. Return why the search has stopped, in case that it is not finished."""
     options = monitor.options
-    own_tree = functools.partial(_own_tree, program, monitor, pool, incumbent)
     if program.subproblems or not options.scip_lp:
-        return own_tree(options)
+        return _own_tree(program, monitor, pool, incumbent, options)
     if program.problem._rules:
         raise ModelError("branching rules need Options(scip_lp=False) if there is no subproblem")
-
-    _solve_root_lp(program, monitor)
+    is_small = options.root_only or program.matrix.starts[-1] <= _SMALL_LP
+    if is_small:
+        _solve_root_lp(program, monitor)
     if monitor.why_infeasible:
         return Status.INFEASIBLE
-    if options.scip_setup:  # Raw plugins may be part of the model, and only SCIP knows them.
-        return _on_scip_alone(program, monitor, incumbent)
-    options = _limits_only(options)
-    span = conditioning.span(program.matrix, *program.sides, program.objective)
-    if budget := _lp_budget(program, span):
-        with suppress(OverBudget):
-            monitor.lp_budget = budget
-            return own_tree(options)
-        monitor.lp_budget, monitor.why_open = math.inf, None
-    return _on_scip(program, monitor, incumbent, span) or own_tree(options)
+    stop = _PlainSearch(program, monitor, pool, incumbent).run()
+    if monitor.bound == monitor.value == math.inf and not is_small:
+        _solve_root_lp(program, monitor, _STEPS_TO_EXPLAIN)
+    return stop
+
+
+class _PlainSearch:
+    """Lets SCIP solve a problem without subproblems, and doubts it as far as the span asks."""
+
+    def __init__(
+        self, program: Program, monitor: Monitor, pool: ColumnPool, incumbent: Incumbent
+    ) -> None:
+        self._program, self._monitor = program, monitor
+        self._scip = functools.partial(branch_and_cut, program, monitor, incumbent)
+        self._own_tree = functools.partial(_own_tree, program, monitor, pool, incumbent)
+        self._span = conditioning.span(program.matrix, program.objective)
+        self._proved = monitor.bound
+        # The user's parameters were meant for SCIP's own LP, and could upset the own tree.
+        self._options = monitor.options.replace(scip_parameters={})
+
+    def run(self) -> Status:
+        """Return why the search has stopped, in case that it is not finished."""
+        monitor = self._monitor
+        if monitor.options.scip_setup:  # Raw plugins may be part of the model.
+            stop = self._scip({})
+            if stop is None:
+                monitor.why_open = "SCIP's best solution holds only within its own tolerance"
+            return stop or Status.NODE_LIMIT
+        for parameters in ({}, _TIGHT_INTEGRALITY):
+            stop = self._ask_scip(parameters)
+            if monitor.deadline.expired:
+                return monitor.deadline.reason or Status.TIME_LIMIT
+            if stop is Status.UNBOUNDED:  # The own tree checks the ray.
+                break
+            # A proof of optimality, of infeasibility or of a cutoff claims the value in hand.
+            claim = max(monitor.value, monitor.cutoff) if monitor.is_closed else monitor.bound
+            monitor.bound = self._proved
+            if verdict := self._prove_again(claim):
+                return verdict
+            if stop and self._stands(claim):
+                return stop
+        monitor.bound = self._proved
+        return self._own_tree(self._options)
+
+    def _ask_scip(self, parameters: Mapping[str, Any]) -> Status | None:
+        """Return how SCIP has ended; None if it has failed, or its solution the check."""
+        try:
+            stop = self._scip(parameters)
+        except GapReached:
+            stop = Status.GAP_LIMIT
+        except NumericalError:
+            self._monitor.bound = self._proved
+            return None
+        return Status.OPTIMAL if self._monitor.is_closed else stop
+
+    def _prove_again(self, claim: float) -> Status | None:
+        """Try the own tree, without the user's node limit. Return None if it does not finish."""
+        monitor = self._monitor
+        if not (budget := self._lp_budget(claim)):
+            return None
+        options = self._options.replace(node_limit=None, root_only=False, strong_branching=False)
+        with self._checking(options, claim), suppress(OverBudget):
+            monitor.lp_budget = monitor.statistics["lp"]["calls"] + budget
+            stop = self._own_tree(options)
+            check(monitor.deadline)
+            return stop
+        monitor.why_open, self._proved = None, monitor.bound
+        return None
+
+    def _stands(self, claim: float) -> bool:
+        """Take SCIP's bound, unless a solution below it is known or can be found."""
+        monitor = self._monitor
+        is_doubtful = self._span > conditioning.SEVERE_SPAN and claim >= monitor.cutoff
+        if is_doubtful:
+            nodes = _NODES_TO_REFUTE_OPTIMAL if monitor.solution else _NODES_TO_REFUTE_INFEASIBLE
+            with self._checking(self._options, claim):
+                self._ask_scip(_WITHOUT_PRESOLVING | {"limits/totalnodes": nodes})
+        if self._is_refuted(claim):
+            monitor.bound = self._proved
+            return False
+        monitor.bound, monitor.caveat = claim, _SCIPS_WORD if is_doubtful else None
+        return True
+
+    def _is_refuted(self, claim: float) -> bool:
+        monitor = self._monitor
+        if monitor.solution is None:
+            return False
+        objective, value = monitor.objective, monitor.value
+        return claim - value > (objective.step / 2 or objective.accuracy(value))
+
+    @contextmanager
+    def _checking(self, options: Options, claim: float) -> Iterator[None]:
+        """Run a check of `claim` under other options. It counts no nodes and tells no listener."""
+        monitor = self._monitor
+        stated, nodes = monitor.options, monitor.nodes
+        monitor.options, monitor.is_checking = options, True
+        try:
+            yield
+        except Stopped:  # The deadline has come, so the claim is all that there is.
+            monitor.bound = monitor.bound if self._is_refuted(claim) else claim
+            raise
+        finally:
+            monitor.options, monitor.nodes, monitor.is_checking = stated, nodes, False
+            monitor.lp_budget = math.inf
+
+    def _lp_budget(self, claim: float) -> int:
+        if self._span <= conditioning.SAFE_SPAN:
+            return 0
+        work = _SEVERE_WORK if self._span > conditioning.SEVERE_SPAN else _WORK
+        budget = work // (self._program.size + int(self._program.matrix.starts[-1]))
+        if claim == math.inf:
+            return max(budget, _SOLVES_TO_REFUTE_INFEASIBLE)
+        return budget if budget >= _FEWEST_SOLVES else 0
 
 
 def _own_tree(
@@ -75,62 +195,12 @@ def _own_tree(
         return branch_and_price(solver, options)
 
 
-def _on_scip(
-    program: Program, monitor: Monitor, incumbent: Incumbent, span: float
-) -> Status | None:
-    """Run SCIP, and again with tighter settings if need be. Return None if it cannot finish.
-
-    With a severe span, the second run must confirm the first.
-    """
-    for careful in (False, True):
-        proved, stop = monitor.bound, None
-        try:
-            stop = branch_and_cut(program, monitor, incumbent, careful)
-        except NumericalError:
-            monitor.bound = proved
-            continue
-        if stop is Status.UNBOUNDED:  # The own tree checks the ray.
-            return None
-        if stop:
-            return stop
-        is_severe = span > conditioning.SEVERE_SPAN
-        if monitor.is_closed and (careful or not is_severe):
-            monitor.caveat = _SCIPS_WORD if is_severe else None
-            return Status.OPTIMAL
-        monitor.bound = proved
-    return None
-
-
-def _on_scip_alone(program: Program, monitor: Monitor, incumbent: Incumbent) -> Status:
-    stop = branch_and_cut(program, monitor, incumbent, careful=False)
-    if stop is None:
-        monitor.why_open = "SCIP's best solution satisfies the rows only within its own tolerance"
-    return stop or Status.NODE_LIMIT
-
-
-def _solve_root_lp(program: Program, monitor: Monitor) -> None:
+def _solve_root_lp(program: Program, monitor: Monitor, steps: int = 2**31 - 1) -> None:
     """Solve the LP as it is stated. SCIP's first LP is a stronger one, after presolving."""
-    if monitor.options.root_only or program.matrix.starts[-1] <= _SMALL_LP:
-        relaxation = Relaxation(program, monitor.deadline)
-        with suppress(NumericalError):
-            if point := relaxation({}):
-                monitor.root_lp = program.value(point)
-            elif relaxation.ray is not None:
-                monitor.why_infeasible = explain(program, relaxation.ray)
-                monitor.raise_bound(math.inf)
-
-
-def _lp_budget(program: Program, span: float) -> int:
-    """Return how many LPs the own tree may solve to prove the problem without SCIP."""
-    if span <= conditioning.SAFE_SPAN:
-        return 0
-    work = _SEVERE_WORK if span > conditioning.SEVERE_SPAN else _WORK
-    budget = work // (program.size + int(program.matrix.starts[-1]))
-    return budget if budget >= _FEWEST_SOLVES else 0
-
-
-def _limits_only(options: Options) -> Options:
-    """Parameters that were meant for SCIP's own LP could switch on what the own tree must not."""
-    parameters = options.scip_parameters
-    limits = {name: value for name, value in parameters.items() if name.startswith("limits/")}
-    return options.replace(scip_parameters=limits)
+    relaxation = Relaxation(program, monitor.deadline, steps)
+    with suppress(NumericalError):
+        if point := relaxation({}):
+            monitor.root_lp = program.value(point)
+        elif relaxation.ray is not None:
+            monitor.why_infeasible = explain(program, relaxation.ray)
+            monitor.raise_bound(math.inf)

@@ -14,7 +14,7 @@ from pyscipopt import SCIP_PARAMSETTING, SCIP_RESULT
 from pyscipopt.scip import Relax
 
 from bnp._deadline import Stopped
-from bnp._engine.conditioning import SEVERE_SPAN, row_spans
+from bnp._engine.conditioning import SAFE_SPAN, row_spans
 from bnp._engine.domain import Domain
 from bnp._engine.monitor import GapReached
 from bnp._engine.node import NodeSolver, OpenNode
@@ -153,7 +153,7 @@ def branch_and_price(solver: NodeSolver, options: Options) -> Status:
             np.ones(1), np.array([-math.inf]), np.array([math.inf]), np.zeros(1, bool)
         )
         # SCIP's propagation is not checked, so it gets only rows on which it cannot slip.
-        safe = row_spans(program.matrix, *program.sides) <= SEVERE_SPAN
+        safe = row_spans(program.matrix) <= SAFE_SPAN
         scip.add_rows(
             (positions, row._values, row.lower, row.upper)
             for row in compress(program.rows, safe)
