@@ -175,5 +175,10 @@ def abandonable(deadline: Deadline) -> Iterator[None]:
     outer, deadline._in_plugin = deadline._in_plugin, True
     try:
         yield
+    except Exception as error:
+        # C code that was calling Python at that moment, as Numba's does, raises its own error.
+        if not deadline._in_plugin:
+            raise Stopped from error
+        raise
     finally:
         deadline._in_plugin = outer

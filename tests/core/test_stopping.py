@@ -73,7 +73,14 @@ def stuck_in_python(request):
     time.sleep(600)
 
 
-@pytest.mark.parametrize("pricer", [stuck_in_kernel, stuck_in_python])
+def stuck_below_c_code(request):
+    try:
+        time.sleep(600)
+    except BaseException:
+        raise SystemError("returned a result with an exception set") from None
+
+
+@pytest.mark.parametrize("pricer", [stuck_in_kernel, stuck_in_python, stuck_below_c_code])
 def test_time_limit_and_ctrl_c_end_a_pricer_that_would_never_return(pricer):
     if threading.current_thread() is not threading.main_thread():
         pytest.skip("signals reach only the main thread")
