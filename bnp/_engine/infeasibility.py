@@ -3,6 +3,7 @@
 import numpy as np
 
 from bnp._engine.program import Program
+from bnp._tolerances import FEASIBILITY
 from bnp.kernels import Bools, Floats
 
 _MOST_NAMED = 8  # More numbers would not be read.
@@ -25,6 +26,19 @@ def explain(program: Program, ray: Floats, unsatisfied: Bools | None = None) -> 
             "it must minimise request.costs"
         )
     return message
+
+
+def explain_by_one_row(program: Program) -> str | None:
+    """Name a row that the bounds of the variables rule out, in a problem without subproblems."""
+    rows, (lower, upper) = program.matrix, program.sides
+    owners = np.repeat(np.arange(len(rows)), np.diff(rows.starts))
+    ends = rows.values * np.array([program.lower, program.upper])[:, rows.indices]
+    least, most = (np.bincount(owners, own, len(rows)) for own in np.sort(ends, axis=0))
+    with np.errstate(invalid="ignore"):  # An infinite end meets an infinite side.
+        excess = np.fmax(np.fmax(least - upper, lower - most), 0)
+    if not (excess > FEASIBILITY).any():
+        return None
+    return explain(program, 1.0 * (np.arange(len(rows)) == excess.argmax()))
 
 
 def _name(program: Program, rows: Bools) -> str:

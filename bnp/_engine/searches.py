@@ -15,7 +15,7 @@ from bnp._deadline import Stopped, check
 from bnp._engine import conditioning
 from bnp._engine.branch_and_cut import branch_and_cut
 from bnp._engine.incumbent import Incumbent
-from bnp._engine.infeasibility import explain
+from bnp._engine.infeasibility import explain, explain_by_one_row
 from bnp._engine.monitor import GapReached, Monitor, OverBudget
 from bnp._engine.node import NodeSolver
 from bnp._engine.parallel import Mapper, parallel_map
@@ -68,7 +68,9 @@ def search(program: Program, monitor: Monitor, pool: ColumnPool, incumbent: Incu
         return Status.INFEASIBLE
     stop = _PlainSearch(program, monitor, pool, incumbent).run()
     if monitor.bound == monitor.value == math.inf and not is_small:
-        _solve_root_lp(program, monitor, _STEPS_TO_EXPLAIN)
+        monitor.why_infeasible = monitor.why_infeasible or explain_by_one_row(program)
+        if not monitor.why_infeasible:
+            _solve_root_lp(program, monitor, _STEPS_TO_EXPLAIN)
     return stop
 
 

@@ -243,6 +243,14 @@ def test_infeasible_names_the_rows_that_contradict_each_other(scip_lp):
     assert problem.solve(scip_lp=scip_lp).message.endswith("satisfies constraints 0, 2")
 
 
+@pytest.mark.parametrize(("side", "named"), [(3e4, "constraint 1"), (9, "constraints 0, 1")])
+def test_infeasible_names_the_rows_of_a_large_problem(side, named):
+    problem = bnp.Problem()
+    x = problem.add_variables(25_000, costs=1, upper=1)
+    problem.add_constraints([x[:] <= 5, x[:] >= side])
+    assert problem.solve().message.endswith(named)
+
+
 def test_extended_precision_agrees_with_the_lp_solver():
     statuses = set()
     for seed in range(60):
