@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bnp import Column
+from bnp.hypergraph import find
 from bnp.kernels import Floats, Ints, kernel
 
 
@@ -50,6 +51,7 @@ def first_fit(sizes: Floats, demands: Ints, capacity: float) -> Patterns:
 @kernel
 def _first_fit(sizes: Floats, left: Ints, capacity: float) -> tuple[Ints, Ints, Ints, Ints]:
     starts, kinds, counts, repeats = [0], [0][:0], [0][:0], [0][:0]
+    # By union-find, an end leads to one more than the last kind before it that is left, or to 0.
     below = np.arange(len(sizes) + 1)
     end = len(sizes)
     while end > 0:
@@ -60,23 +62,14 @@ def _first_fit(sizes: Floats, left: Ints, capacity: float) -> tuple[Ints, Ints, 
             kinds.append(kind)
             counts.append(count)
             room, bins = max(0.0, room - count * sizes[kind]), min(bins, left[kind] // count)
-            end = _stocked(below, min(kind, int(np.searchsorted(sizes, room, side="right"))))
+            end = find(below, min(kind, int(np.searchsorted(sizes, room, side="right"))))
         for entry in range(starts[-1], len(kinds)):
             left[kinds[entry]] -= bins * counts[entry]
             below[kinds[entry] + 1] -= left[kinds[entry]] == 0
         starts.append(len(kinds))
         repeats.append(bins)
-        end = _stocked(below, len(sizes))
+        end = find(below, len(sizes))
     return np.asarray(starts), np.asarray(kinds), np.asarray(counts), np.asarray(repeats)
-
-
-@kernel
-def _stocked(below: Ints, end: int) -> int:
-    """Return one more than the last kind before `end` that is left, by union-find; or 0."""
-    while below[end] != end:
-        below[end] = below[below[end]]
-        end = below[end]
-    return end
 
 
 @kernel
