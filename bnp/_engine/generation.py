@@ -73,8 +73,6 @@ class Run:
         Called with the bound after each round.
     certificate
         After convergence, the last duals and their bound.
-    is_proved
-        Whether the pricers have proved that no more columns are needed.
     """
 
     bound: float = -math.inf
@@ -86,7 +84,6 @@ class Run:
     costly: bool = False
     on_round: Callable[[float], None] | None = None
     certificate: Certificate | None = None
-    is_proved: bool = False
 
 
 class Generation:

@@ -211,17 +211,17 @@ class NodeSolver:
             with suppress(NumericalError):
                 if (solved := self._price_and_cut(node, on_round)) is None:
                     return None
-                view, run = solved
+                view, run, outcome = solved
                 # The point of a widened LP is better than any solution should be.
                 nearest = view if master.precision < Precision.WIDENED else nearest
                 is_leaf = view is not nearest or self.incumbent.offer(view, "lp", strict=True)
                 if self._is_confirmed(node, run, is_leaf):
                     return None
-                if self._is_doubtful(node, view, run) and master.raise_precision():
+                if self._is_doubtful(node, view, run, outcome) and master.raise_precision():
                     continue
                 if not master.infeasibility and (candidates := self._candidates(node, view)):
                     return view, candidates
-                if not run.is_proved:
+                if outcome is Outcome.UNPROVED:
                     self._give_up(node, _SILENT_PRICERS, nearest)
                     return None
             if not master.raise_precision():
@@ -235,11 +235,11 @@ class NodeSolver:
         rounding = run.certificate.duals.rounding if run.certificate else 0.0
         return self.monitor.is_confirmed_by(node.bound, rounding)
 
-    def _is_doubtful(self, node: OpenNode, view: Node, run: Run) -> bool:
+    def _is_doubtful(self, node: OpenNode, view: Node, run: Run, outcome: Outcome) -> bool:
         """Tell whether the point or the bound of an open node falls short of the LP's claims."""
         master, objective = self.master, self.monitor.objective
         if master.infeasibility:
-            return run.is_proved
+            return outcome is not Outcome.UNPROVED
         integral = is_integral(self.program, view)
         if not master.satisfies_rows(view, STRICT_FEASIBILITY if integral else FEASIBILITY):
             return True
@@ -260,8 +260,8 @@ class NodeSolver:
 
     def _price_and_cut(
         self, node: OpenNode, on_round: Callable[[float], None]
-    ) -> tuple[Node, Run] | None:
-        """Return the LP optimum after the cuts and its last run, or None if the node is pruned."""
+    ) -> tuple[Node, Run, Outcome] | None:
+        """Return the LP optimum after the cuts, its run and how that ended; None if pruned."""
         master, monitor = self.master, self.monitor
         stalls = monitor.options.cut_patience / (3 if node.depth else 1)
         centre = node.basis.duals if node.basis else None
@@ -275,7 +275,6 @@ class NodeSolver:
             run.to_convergence = first and monitor.options.root_only
             run.may_settle = not (self._narrowing.is_possible and monitor.value < math.inf)
             outcome = self.generation.run(run)
-            run.is_proved = outcome is not Outcome.UNPROVED
             self._narrowing.observe(run.certificate)
             if first:
                 self._record_root_lp(run)
@@ -285,7 +284,7 @@ class NodeSolver:
             if outcome is Outcome.PRUNED or self._is_pruned(node):
                 return None
             if master.infeasibility:
-                return self.plugins.node(master.point(), node.depth, master.domain), run
+                return self.plugins.node(master.point(), node.depth, master.domain), run, outcome
 
             if run.certificate and run.certificate.bound > -math.inf and len(self.program.master):
                 latest = Fixing.of(run.certificate, master.domain)
@@ -294,7 +293,7 @@ class NodeSolver:
                 return None
             view = self.plugins.node(master.point(), node.depth, master.domain)
             if not self.program.problem._separators:
-                return view, run
+                return view, run, outcome
             gap = min(monitor.value - master.value, abs(master.value) / 100)
             if master.value - previous <= _CUT_PROGRESS * gap:
                 stalls -= 1
@@ -303,7 +302,7 @@ class NodeSolver:
             integral = is_integral(self.program, view)
             rows = self._cuts.find(view, optional=not integral) if integral or stalls > 0 else []
             if not rows:
-                return view, run
+                return view, run, outcome
             previous, centre = master.value, dict(zip(master.rows, master.duals, strict=True))
             master.add_rows(rows)
             if rounds % _CUT_ROUNDS_PER_HEURISTIC == 0 and node.depth == 0:
