@@ -1,0 +1,1 @@
+"""Cheapest connected subgraphs by reductions, dual ascent and branching, without an LP."""
