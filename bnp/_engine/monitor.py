@@ -18,6 +18,10 @@ from bnp.kernels import Floats
 
 _TICK_SECONDS = 1.0  # Of silence, after which work that has no events of its own reports.
 _STEPS_PER_SOLVE = 20  # So many simplex steps take as long as the rest of a round.
+_MANY_SOLVES = 70  # An easy root needs fewer, and they take a third of a Lagrangian phase.
+_SOLVES_TO_JUDGE = 20  # By then it shows which rows are tight.
+_DEAR_WORK = 2e6  # Steps times rows: some tenths of a second.
+_DEAR_STEPS = 0.25  # Per row and solve. With fewer, the LP is not what a round waits for.
 
 
 class Optimum(NamedTuple):
@@ -118,6 +122,17 @@ class Monitor:
     def work(self) -> float:
         """The LP solves, each counted with what its simplex steps add to its time."""
         return self.lp_solves + self.statistics["lp"]["iterations"] / _STEPS_PER_SOLVE
+
+    def judge_pricing(self, tight_rows: Callable[[], int]) -> None:
+        """Revise `has_cheap_pricing` once, since a slack row costs the LP next to nothing."""
+        if self.lp_solves == _SOLVES_TO_JUDGE and self.has_cheap_pricing:
+            self.has_cheap_pricing = self._program.is_pricing_cheaper(tight_rows())
+
+    def is_lp_dear(self, steps: int, rows: int) -> bool:
+        """Tell whether the solves have been the larger part of the work, and not a small one."""
+        if self.has_cheap_pricing and self.lp_solves >= _MANY_SOLVES:
+            return True
+        return steps * rows >= _DEAR_WORK and steps >= _DEAR_STEPS * rows * self.lp_solves
 
     def check_budget(self) -> None:
         """Raise `OverBudget` if no more LPs may be solved."""

@@ -8,7 +8,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 import bnp
 from bnp import strategies
-from bnp._engine.master import lp
+from bnp._engine import monitor
 from bnp._engine.search import root
 from bnp._engine.statement import program
 from bnp.pricers import Knapsack, Knapsacks
@@ -63,7 +63,7 @@ def test_a_round_of_pricing_in_each_step_changes_no_result(small_is_cheap):
 
 
 def test_cheap_pricing_finds_the_bound_and_a_solution_before_the_lp_converges(monkeypatch):
-    monkeypatch.setattr(lp, "_MANY_SOLVES", 25)
+    monkeypatch.setattr(monitor, "_MANY_SOLVES", 25)
     result = assignment(jobs=70).solve(root_only=True, diving=False)
     plain = assignment(jobs=70).solve(root_only=True, diving=False, stabilization=[])
     assert result.root_lp == pytest.approx(plain.root_lp)
@@ -75,14 +75,14 @@ def test_cheap_pricing_finds_the_bound_and_a_solution_before_the_lp_converges(mo
 
 
 def test_slack_rows_do_not_make_pricing_look_cheap(monkeypatch):
-    monkeypatch.setattr(lp, "_MANY_SOLVES", 25)
+    monkeypatch.setattr(monitor, "_MANY_SOLVES", 25)
 
     def solve(**options):
         problem = assignment(pricer=Slow, jobs=30)
         problem.add_constraints(problem.family[:, job % 30] <= 2 + job for job in range(200))
         return problem.solve(root_only=True, diving=False, restricted_master=False, **options)
 
-    assert solve().statistics["lp"]["calls"] > lp._MANY_SOLVES
+    assert solve().statistics["lp"]["calls"] > monitor._MANY_SOLVES
     assert run_of(solve()) == run_of(solve(stabilization=strategies.Smoothing()))
 
 
@@ -99,8 +99,8 @@ def test_it_stands_aside_for_an_unknown_pricer_until_the_lp_is_dear(monkeypatch)
 
     plain = solve(stabilization=strategies.Smoothing())
     assert run_of(solve()) == run_of(plain)
-    monkeypatch.setattr(lp, "_DEAR_WORK", 10_000)
-    monkeypatch.setattr(lp, "_DEAR_STEPS", 0.1)
+    monkeypatch.setattr(monitor, "_DEAR_WORK", 10_000)
+    monkeypatch.setattr(monitor, "_DEAR_STEPS", 0.1)
     late = solve()
     assert late.root_lp == pytest.approx(plain.root_lp)
     assert steps(late) < steps(plain) / 2

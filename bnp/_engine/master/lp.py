@@ -34,10 +34,6 @@ _LOWER, _BASIC, _UPPER, _FREE = map(int, BasisStatus)  # NumPy is slow to take a
 _IDLE_ARTIFICIAL = 10 * LP, 10 * TIGHT_LP, 0.0, 0.0
 _IDLE_COLUMN = ZERO, ZERO / 1_000, 0.0, 0.0
 _VARIABLES_AT_A_TIME = 50_000  # They take a fifth of a second, between two looks at the clock.
-_MANY_SOLVES = 70  # An easy root needs fewer, and they take a third of a Lagrangian phase.
-_SOLVES_TO_JUDGE = 20  # By then it shows which rows are tight.
-_DEAR_WORK = 2e6  # Steps times rows: some tenths of a second.
-_DEAR_STEPS = 0.25  # Per row and solve. With fewer, the LP is not what a round waits for.
 _DUAL_SPAN = 1e-14  # Beside the largest dual, a smaller one is its rounding error.
 
 
@@ -254,9 +250,7 @@ class Master:
             self.value, weights, duals, self.reduced_costs = self.lp.solution()
             self.weights = np.minimum(np.maximum(weights, self._bounds[0]), self._bounds[1])
             self.duals, self._used = self._without_noise(duals), None
-        if self._monitor.lp_solves == _SOLVES_TO_JUDGE and self.has_cheap_pricing:
-            tight = int((self.lp.basis()[1] != _BASIC).sum())  # A slack row costs next to nothing.
-            self._monitor.has_cheap_pricing = self.program.is_pricing_cheaper(tight)
+        self._monitor.judge_pricing(lambda: int((self.lp.basis()[1] != _BASIC).sum()))
         if status is LPStatus.OPTIMAL and self._frees_equations():
             return self.solve(cutoff)
         return status
@@ -302,11 +296,8 @@ class Master:
 
     @property
     def is_dear(self) -> bool:
-        """Whether the solves so far have been the larger part of the work, and not a small one."""
-        steps, rows, solves = self.lp.iterations, len(self.rows), self._monitor.lp_solves
-        if self.has_cheap_pricing and solves >= _MANY_SOLVES:
-            return True
-        return steps * rows >= _DEAR_WORK and steps >= _DEAR_STEPS * rows * solves
+        """Whether the LP is what a round waits for."""
+        return self._monitor.is_lp_dear(self.lp.iterations, len(self.rows))
 
     @property
     def priced(self) -> Bools:
