@@ -61,8 +61,8 @@ class StrongBranching:
         Half of the places in the first go by pseudocosts, and the rest by the rule's order. Without
         any phase, the best score of the untried candidates wins.
     longest_rest
-        Where no child moves the LP, as in bin packing, looking is wasted. Each such look doubles
-        the number of nodes until the next, up to this.
+        A look is wasted if no child moves the LP, as in bin packing, or if the pseudocosts would
+        have chosen as well. Each such look doubles the nodes until the next, up to this.
     share
         Where pricing is cheap, a look takes as long as a dozen nodes. Looks then get this share of
         the work, and the pseudocosts of the nodes that were solved decide in between.
@@ -107,9 +107,10 @@ class StrongBranching:
         self._rest -= 1
         if len(trials) == 1 or self._rest >= 0:
             return trials[0]
+        favourite = trials[0] if self._pseudocosts.predict(trials[0], choice) else None
         best = self._look_ahead(trials, choice)
         highest = max(best.estimates, default=math.inf)
-        is_futile = highest < choice.lp_value + _FUTILE_GAIN * choice.tolerance
+        is_futile = best is favourite or highest < choice.lp_value + _FUTILE_GAIN * choice.tolerance
         longer = min(2 * self._last_rest + 1, self.longest_rest)
         self._rest = self._last_rest = longer if is_futile else 0
         return best

@@ -311,3 +311,28 @@ def test_a_wrong_answer_of_a_strategy_is_named(options, words):
 def test_an_exception_in_a_node_selection_reaches_the_caller(scip_lp):
     with pytest.raises(ZeroDivisionError):
         knapsack().solve(scip_lp=scip_lp, node_selection=lambda node: 1 / 0)
+
+
+@pytest.mark.parametrize(("winner_stays", "looks"), [(True, 7), (False, 40)])
+def test_looks_that_only_confirm_the_pseudocosts_become_rarer(winner_stays, looks):
+    @dataclasses.dataclass
+    class Trial:
+        candidate: bnp.Candidate
+        gain: float
+        estimates: list
+        gains = property(lambda self: self.estimates)
+
+        def evaluate(self, rounds, exact):
+            self.estimates = [self.gain] * 2
+            looked_at.add(node)
+
+    selection, looked_at = strategies.StrongBranching(), set()
+    for node in range(40):
+        winner = 0 if winner_stays else node % 2
+        trials = [
+            Trial(bnp.Candidate([[], []], key), 3.0**node if key == winner else 1.0, [0.0, 0.0])
+            for key in range(2)
+        ]
+        facts = {"lp_value": 0.0, "incumbent": math.inf, "tolerance": 1e-9, "has_pricers": False}
+        selection.choose(strategies.Choice(trials=trials, depth=node, **facts))
+    assert len(looked_at) == pytest.approx(looks, abs=1)
