@@ -4,6 +4,7 @@ from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
+from bnp import InputError
 from bnp.io import Json, leave_out, parse_json, read_text, refuse_unknown_keys
 from bnp.models._fields import members
 from bnp.models._formats import reading
@@ -16,6 +17,13 @@ NodeTable = Annotated[Path | None, "A table of nodes, if the file is one of edge
 Ignored = Annotated[
     list[str] | None, "Leave out this keyword, section or field of the file; may be repeated."
 ]
+
+
+def refuse_options(source: str, **options: object) -> None:
+    """Refuse those of the `options` that are given, as they would do nothing for this `source`."""
+    for name, value in options.items():
+        if value is not None:
+            raise InputError(f"--{name} does not apply to {source}")
 
 
 def read_document(path: Path, keys: Mapping[str, Collection[str]], ignore: list[str] | None) -> Any:

@@ -30,6 +30,8 @@ def _json(model: str, *keys: str) -> _Format:
 _FORMATS = (
     _Format("GraphML", _GRAPH_MODELS, (r"<graphml\b",)),
     _Format("SNDlib's XML", ("network-design",), (r"<networkStructure\b",)),
+    _Format("TNTP's trips, not the file of its network", (), (r"^<TOTAL OD FLOW>",)),
+    _Format("a road network in TNTP", ("tree-cover",), (r"^<NUMBER OF LINKS>",)),
     _Format("GEXF; save it as GraphML", (), (r"<gexf\b",)),
     _Format("OpenStreetMap's XML; make a graph of it with OSMnx", (), (r"<osm\b",)),
     _Format("a web page, not the file that it links to", (), (r"\A\s*<(!doctype )?html",)),

@@ -4,10 +4,10 @@ Readers raise `bnp.InputError` with the place and the cause; `naming` adds the f
 """
 
 from bnp.io._attributes import attribute, coordinates
-from bnp.io._graphs import graphml_text, read_graph
+from bnp.io._graphs import graphml_text, parse_graph, read_graph
 from bnp.io._json import Json, parse_json, read_json
 from bnp.io._lines import Line, lines
-from bnp.io._messages import naming
+from bnp.io._messages import naming, shown
 from bnp.io._mip import read_mip
 from bnp.io._numbers import integer, number, numbers
 from bnp.io._tables import csv_text, parse_table
@@ -37,6 +37,7 @@ __all__ = [
     "naming",
     "number",
     "numbers",
+    "parse_graph",
     "parse_json",
     "parse_table",
     "point_out",
@@ -47,5 +48,6 @@ __all__ = [
     "read_text",
     "refuse_totals_and_units",
     "refuse_unknown_keys",
+    "shown",
     "write_atomically",
 ]

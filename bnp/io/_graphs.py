@@ -36,23 +36,35 @@ def read_graph(
     repeats another in the opposite direction. `ignore` is as in `leave_out`.
     """
     with naming(path):
-        text, builder = read_text(path), GraphBuilder(join, ignore)
-        first = text.lstrip()[0]
-        if first not in "<{" and is_edge_table(text):
-            parse_tables(text, nodes, builder)
-        elif nodes is not None:
-            raise InputError("--nodes goes with a table with source and target; this file is none")
-        elif first == "<":
-            parse_graphml(text, builder)
-        elif first == "{":
-            _parse_json_graph(text, builder)
-        elif otherwise is not None:
-            return otherwise(text)
-        else:
-            raise InputError(
-                "line 1: expected GraphML, node-link JSON, or a table with source and target"
-            )
-        return builder.graph()
+        return parse_graph(read_text(path), nodes, otherwise=otherwise, join=join, ignore=ignore)
+
+
+def parse_graph(
+    text: str,
+    nodes: str | os.PathLike[str] | None = None,
+    *,
+    otherwise: Callable[[str], nx.Graph] | None = None,
+    join: Join | None = None,
+    ignore: list[str] | None = None,
+) -> nx.Graph:
+    """Do `read_graph` on a file's text."""
+    builder = GraphBuilder(join, ignore)
+    first = text.lstrip()[0]
+    if first not in "<{" and is_edge_table(text):
+        parse_tables(text, nodes, builder)
+    elif nodes is not None:
+        raise InputError("--nodes goes with a table with source and target; this file is none")
+    elif first == "<":
+        parse_graphml(text, builder)
+    elif first == "{":
+        _parse_json_graph(text, builder)
+    elif otherwise is not None:
+        return otherwise(text)
+    else:
+        raise InputError(
+            "line 1: expected GraphML, node-link JSON, or a table with source and target"
+        )
+    return builder.graph()
 
 
 def graphml_text(graph: nx.Graph) -> str:

@@ -15,7 +15,7 @@ from bnp.models.tree_cover._streets import Directions, check_directions, street_
 
 Median = Literal["weighted", "unweighted"]
 
-MAX_ITEMS = 10_000
+MAX_ITEMS = 50_000
 
 
 class Instance:

@@ -1,14 +1,16 @@
-"""Reads a network from a graph file."""
+"""Reads a network from a graph file or from TNTP."""
 
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from bnp.io import read_graph
-from bnp.models._files import Ignored, NodeTable
+from bnp.io import parse_graph, read_text
+from bnp.models._files import Ignored, refuse_options
 from bnp.models._formats import reading
 from bnp.models.tree_cover._instance import Instance, Median
 from bnp.models.tree_cover._streets import Directions, check_directions, streets
+from bnp.models.tree_cover._tntp import tntp_network
+from bnp.models.tree_cover._tntp_format import is_tntp
 
 
 def read(
@@ -19,11 +21,15 @@ def read(
     weight: Annotated[str, "The attribute of nodes or edges that is bounded."] = "length",
     demand: Annotated[str, "The attribute that should be alike within a part."] = "traffic",
     median: Annotated[Median, "Whether deviations in demand count by weight."] = "weighted",
-    nodes: NodeTable = None,
+    nodes: Annotated[Path | None, "The nodes, if the file is a table of edges or TNTP."] = None,
+    flows: Annotated[Path | None, "TNTP: the flows (default: the file beside it)."] = None,
+    centroids: Annotated[
+        int | None, "TNTP: leave out the nodes up to this (default: zones)."
+    ] = None,
     directions: Annotated[Directions, "join: a street's two directions are one edge."] = "join",
     ignore: Ignored = None,
 ) -> Instance:
-    """Read a graph file."""
+    """Read a network."""
     joins: dict[str, Any] = {
         "join": partial(streets, weight=weight, demand=demand),
         "apart": list,
@@ -31,5 +37,18 @@ def read(
     }
     with reading(path, "tree-cover"):
         check_directions(directions)
-        network = read_graph(path, nodes, join=joins[directions], ignore=ignore)
+        if is_tntp(text := read_text(path)):
+            network = tntp_network(
+                text,
+                Path(path),
+                needed=(weight, demand),
+                flows=flows and Path(flows),
+                nodes=nodes and Path(nodes),
+                centroids=centroids,
+                join=directions == "join",
+                ignore=ignore,
+            )
+        else:
+            refuse_options("a file that is not TNTP", flows=flows, centroids=centroids)
+            network = parse_graph(text, nodes, join=joins[directions], ignore=ignore)
         return Instance(network, lower, upper, weight=weight, demand=demand, median=median)
