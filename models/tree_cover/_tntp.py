@@ -155,7 +155,7 @@ def _streets(links: list[_Link]) -> list[_Link]:
     for link in links:
         by_pair[min(link.tail, link.head), max(link.tail, link.head)].append(link)
     streets, uneven = [], []
-    for (low, high), own in sorted(by_pair.items()):
+    for (low, high), own in by_pair.items():
         values = dict(max(own, key=lambda link: link.tail).values)
         for name in _ADDED:
             if name in values:
