@@ -10,6 +10,8 @@ from bnp.pricers._labelling.pricer import ResourcePaths
 from bnp.pricers._labelling.standalone import resource_constrained_path
 from bnp.pricers._mip import MipPricer
 from bnp.pricers._paths import ShortestPaths
+from bnp.pricers._trees.problem import Subgraph
+from bnp.pricers._trees.standalone import cheapest_subgraph
 from bnp.pricers._walks import cheapest_walk, distances_from, shortest_path
 
 __all__ = [
@@ -21,6 +23,8 @@ __all__ = [
     "Resource",
     "ResourcePaths",
     "ShortestPaths",
+    "Subgraph",
+    "cheapest_subgraph",
     "cheapest_walk",
     "connected_pricers",
     "distances_from",
