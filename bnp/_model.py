@@ -5,8 +5,9 @@ import functools
 import inspect
 import math
 import typing
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from bnp._deadline import Abandonable, Deadline, Stopped
@@ -63,6 +64,13 @@ class Model:
     exports
         Further output files: for each option name, a function from instance and solution to
         the file's text. Its docstring is the option's help.
+    writers
+        Output files that are not text: for each option name, a function from instance and path.
+        It is called before the solve, may raise `InputError`, and returns the function that
+        writes a solution. Its docstring is the option's help.
+    inputs
+        ``inputs(instance)`` returns the files that `read` has used, if it finds some by itself.
+        The command line writes nothing over them.
     former_defaults
         For options that `read` has gained, the values under which it reads as it did before. They
         apply when a stored result that lacks them is verified.
@@ -77,6 +85,10 @@ class Model:
     generate: Callable[..., str] | None = None
     plot: Callable[[Any, Any, Any], None] | None = None
     exports: Mapping[str, Callable[[Any, Any], str]] = field(default_factory=dict)
+    writers: Mapping[str, Callable[[Any, Path], Callable[[Any], None]]] = field(
+        default_factory=dict
+    )
+    inputs: Callable[[Any], Iterable[Path]] | None = None
     former_defaults: Mapping[str, Any] = field(default_factory=dict)
 
     def maximizes(self, instance: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, TypeVar, get_args
 
 from bnp import InputError
 from bnp.io import Json, leave_out, parse_json, read_text, refuse_unknown_keys
@@ -14,6 +14,8 @@ _Instance = TypeVar("_Instance")
 _REFERRED_TO = {"nodes", "yards"}
 
 NodeTable = Annotated[Path | None, "A table of nodes, if the file is one of edges."]
+LayerName = Annotated[str | None, "The layer of a GeoPackage or a ZIP archive that has several."]
+Crs = Annotated[str | None, "The coordinates' system, such as EPSG:4326, or plane."]
 Ignored = Annotated[
     list[str] | None, "Leave out this keyword, section or field of the file; may be repeated."
 ]
@@ -24,6 +26,12 @@ def refuse_options(source: str, **options: object) -> None:
     for name, value in options.items():
         if value is not None:
             raise InputError(f"--{name} does not apply to {source}")
+
+
+def check_choice(option: str, given: str | None, choices: Any) -> None:
+    """Refuse a value from Python that is not in the ``Literal`` of `choices`."""
+    if given is not None and given not in get_args(choices):
+        raise InputError(f"{option} is {' or '.join(map(repr, get_args(choices)))}, not {given!r}")
 
 
 def read_document(path: Path, keys: Mapping[str, Collection[str]], ignore: list[str] | None) -> Any:

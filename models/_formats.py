@@ -1,6 +1,7 @@
 """Tells which format a refused file appears to be in, and which models would take it."""
 
 import re
+import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -9,7 +10,8 @@ from typing import NamedTuple
 from bnp import InputError
 from bnp.io import naming, read_bytes, read_text
 
-_GRAPH_MODELS = "tree-cover", "districting", "mwcs", "coloring", "dominating-cycle"
+_MAP_MODELS = "tree-cover", "districting"
+_GRAPH_MODELS = *_MAP_MODELS, "mwcs", "coloring", "dominating-cycle"
 _HEAD = 200_000  # Characters in which a format shows itself.
 
 
@@ -35,7 +37,10 @@ _FORMATS = (
     _Format("GEXF; save it as GraphML", (), (r"<gexf\b",)),
     _Format("OpenStreetMap's XML; make a graph of it with OSMnx", (), (r"<osm\b",)),
     _Format("a web page, not the file that it links to", (), (r"\A\s*<(!doctype )?html",)),
-    _Format("GeoJSON; make a graph or a table of it", (), (r'"FeatureCollection"',)),
+    _Format("GeoJSON", _MAP_MODELS, (r'"FeatureCollection"',)),
+    _Format("TopoJSON; save it as GeoJSON", (), (r'"type"\s*:\s*"Topology"',)),
+    _Format("KML; save it as GeoJSON", (), (r"<kml\b",)),
+    _Format("a virtual layer, which bnp never opens", (), (r"<OGRVRTDataSource\b",)),
     _Format("a result of bnp", (), (r'\A\{"format": \d+, "model":',)),
     _Format("NetworkX's JSON", _GRAPH_MODELS, (r"\A\s*\{", r'"(multigraph|directed|links)"\s*:')),
     _json("sensor-lifetime", "sensors"),
@@ -79,9 +84,11 @@ _BINARY = {
     b"%PDF": "a PDF document",
     b"\x80\x04\x95": "a pickle, which bnp never opens",
     b"\x80\x05\x95": "a pickle, which bnp never opens",
-    b"\x00\x00\x27\x0a": "a shapefile; make a graph or a table of it",
     b"PAR1": "a Parquet file; save it as CSV",
 }
+
+SHAPEFILE_MARK, SQLITE_MARK, ZIP_MARK = b"\x00\x00\x27\x0a", b"SQLite format 3\0", b"PK\x03\x04"
+_LAYERS = {SHAPEFILE_MARK: "a Shapefile", SQLITE_MARK: "a GeoPackage or another database"}
 
 
 @contextmanager
@@ -102,7 +109,12 @@ def _other_format(path: Path, models: tuple[str, ...]) -> str | None:
         return None
     with suppress(OSError, InputError):
         with Path(path).open("rb") as file:
-            start = file.read(8)
+            start = file.read(len(SQLITE_MARK))
+        if set(models) & set(_MAP_MODELS) and _is_layer(path, start):
+            return None
+        for mark, name in _LAYERS.items():
+            if start.startswith(mark):
+                return f"{name}, for the model {' or '.join(_MAP_MODELS)}"
         for mark, name in _BINARY.items():
             if start.startswith(mark):
                 return name
@@ -114,6 +126,20 @@ def _other_format(path: Path, models: tuple[str, ...]) -> str | None:
             name, takers, _ = fitting[0]
             return f"{name}, for the model {' or '.join(takers)}" if takers else name
     return None
+
+
+def holds_a_shapefile(path: Path) -> bool:
+    """Tell whether `path` is a ZIP archive with a Shapefile in it."""
+    faults = zipfile.BadZipFile, NotImplementedError, UnicodeError
+    with suppress(*faults), zipfile.ZipFile(path) as archive:
+        return any(name.lower().endswith(".shp") for name in archive.namelist())
+    return False
+
+
+def _is_layer(path: Path, start: bytes) -> bool:
+    return start.startswith(tuple(_LAYERS)) or (
+        start.startswith(ZIP_MARK) and holds_a_shapefile(path)
+    )
 
 
 def _head(path: Path) -> str:

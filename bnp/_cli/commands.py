@@ -55,11 +55,11 @@ def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
     own = _parameters.parameters(model.read) | _parameters.parameters(model.solve)
     outputs = dict(_OUTPUT)
     # A model may have an option or an export of this name, which it keeps.
-    if has_report := "report" not in own.keys() | model.exports.keys():
+    if has_report := "report" not in own.keys() | model.exports.keys() | model.writers.keys():
         outputs["report"] = Parameter(Path | None, None, "Write an HTML page about the solve.")
     if model.plot:
         outputs["plot"] = Parameter(Path | None, None, "Draw the solution: .png, .svg or .pdf.")
-    for option, export in model.exports.items():
+    for option, export in {**model.exports, **model.writers}.items():
         outputs[option] = Parameter(Path | None, None, inspect.getdoc(export) or "")
 
     def solve(file: Path, **options: Any) -> None:
@@ -70,13 +70,22 @@ def solve_command(name: str, model: bnp.Model) -> Callable[..., None]:
             require_matplotlib("--report")
         bnp.Options(**{key: options[key] for key in _COMMON if key != "formulation"})
         instance, keywords = catalog.read(name, file, options)
+        if model.inputs:
+            written = [*targets.values(), page, options["save"]]
+            _check_targets(model.inputs(instance), filter(None, written))
+        with naming(file):
+            writers = {
+                key: make(instance, targets[key])
+                for key, make in model.writers.items()
+                if key in targets
+            }
         with nullcontext() if quiet else progress_display() as listener, naming(file):
             result = model.run(instance, listener=listener, **keywords)
         if "json" in targets:
             text = json.dumps(catalog.record(name, options, result), allow_nan=False)
             write_atomically(targets.pop("json"), text + "\n")
         print_summary(result)
-        _write_solution(model, file, instance, result, targets)
+        _write_solution(model, file, instance, result, targets, writers)
         if page:
             plot = model.plot and functools.partial(model.plot, instance)
             given = _given(options, own | _COMMON)
@@ -106,6 +115,7 @@ def _write_solution(
     instance: Any,
     result: bnp.Result[Any],
     targets: Mapping[str, Path],
+    writers: Mapping[str, Callable[[Any], None]],
 ) -> None:
     """Write the picture and the model's exports."""
     for key, path in targets.items():
@@ -114,6 +124,8 @@ def _write_solution(
         elif key == "plot" and model.plot:
             title = f"{file.name}: {result.objective:.10g} ({result.status.value})"
             write_image(path, functools.partial(model.plot, instance, result.solution), title)
+        elif key in writers:
+            writers[key](result.solution)
         else:
             write_atomically(path, model.exports[key](instance, result.solution))
 

@@ -86,7 +86,8 @@ def parse_json(text: str) -> Json:
     try:
         return Json(json.loads(text, object_pairs_hook=_without_repeats))
     except json.JSONDecodeError as error:
-        cut = "; is the file cut short?" if error.pos >= len(text.rstrip()) else ""
+        is_cut = error.pos >= len(text.rstrip()) or error.msg.startswith("Unterminated")
+        cut = "; is the file cut short?" if is_cut else ""
         place = f"line {error.lineno}, column {error.colno}"
         raise InputError(f"{place}: not valid JSON ({error.msg}){cut}") from None
     except RecursionError:

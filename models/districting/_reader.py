@@ -1,4 +1,4 @@
-"""Reads territory files and graph files, and a matrix of distances."""
+"""Reads territory files, graph files and layers of polygons, and a matrix of distances."""
 
 from functools import partial
 from pathlib import Path
@@ -7,10 +7,13 @@ from typing import Annotated
 import networkx as nx
 
 from bnp import InputError
-from bnp.io import Line, is_ignored, point_out, read_graph
-from bnp.models._files import Ignored, NodeTable
+from bnp.io import Line, is_ignored, parse_graph, point_out
+from bnp.models._files import Crs, Ignored, LayerName, NodeTable, refuse_options
 from bnp.models._formats import reading
-from bnp.models.districting._instance import Instance, Objective, weight_names
+from bnp.models._maps.geography import remember, resolved
+from bnp.models._maps.source import read_layer_or_text
+from bnp.models.districting._areas import Adjacency, Islands, network_of
+from bnp.models.districting._instance import MAX_NODES, Instance, Objective, weight_names
 from bnp.models.districting._matrix import read_matrix
 from bnp.models.districting._territory import parse_territory
 
@@ -31,12 +34,32 @@ def read(
     distances: Annotated[Path | None, "A CSV matrix, in the order of the nodes."] = None,
     objective: Annotated[Objective, "inertia: first weight times squared distance."] = "distance",
     nodes: NodeTable = None,
+    layer: LayerName = None,
+    crs: Crs = None,
+    snap: Annotated[float | None, "Polygons within so many metres touch (default: 0.2)."] = None,
+    adjacency: Annotated[Adjacency | None, "What neighbours share (default: boundary)."] = None,
+    islands: Annotated[Islands | None, "Join islands to the nearest polygon, or not."] = None,
+    label: Annotated[str | None, "The attribute that names a polygon (default: its id)."] = None,
     ignore: Ignored = None,
 ) -> Instance:
     """Read an instance."""
     with reading(path, "districting"):
-        network = read_graph(
-            path, nodes, otherwise=partial(parse_territory, ignore=ignore), ignore=ignore
+        source = read_layer_or_text(Path(path), layer, crs)
+        if isinstance(source, str):
+            territory = partial(parse_territory, ignore=ignore)
+            source = parse_graph(source, nodes, otherwise=territory, ignore=ignore)
+            remember(source, files=resolved(path, nodes))
+        else:
+            refuse_options("a layer", nodes=nodes)
+        network = network_of(
+            source,
+            MAX_NODES,
+            crs=crs,
+            snap=snap,
+            adjacency=adjacency,
+            islands=islands,
+            label=label,
+            ignore=ignore,
         )
         count = network.graph.get("districts") if districts is None else districts
         if count is None:

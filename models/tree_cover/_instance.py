@@ -1,6 +1,6 @@
 """A validated tree-cover instance."""
 
-from typing import Literal
+from typing import Any, Literal
 
 import networkx as nx
 import numpy as np
@@ -10,7 +10,10 @@ from bnp.graph import Adjacency, from_networkx
 from bnp.hypergraph import Hypergraph, hypergraph
 from bnp.io import attribute
 from bnp.kernels import Ints, kernel
+from bnp.models._maps.geography import FEATURES, geography_of
+from bnp.models._maps.source import layer_or_graph
 from bnp.models._windows import weight_window
+from bnp.models.tree_cover._roads import Junctions, network_of
 from bnp.models.tree_cover._streets import Directions, check_directions, street_graph
 
 Median = Literal["weighted", "unweighted"]
@@ -24,7 +27,8 @@ class Instance:
     Parameters
     ----------
     network
-        Its attributes ``lower`` and ``upper`` are the default bounds.
+        A graph, whose attributes ``lower`` and ``upper`` are the default bounds, or a
+        GeoDataFrame of lines.
     lower, upper
         Bounds on the weight of a part. At least one is needed.
     weight, demand
@@ -33,7 +37,11 @@ class Instance:
         A part costs the sum of its items' distances in demand to their median, each times the
         item's weight or, if ``unweighted``, once.
     directions
-        Whether the two directions of a street in a directed graph become one edge.
+        Whether the two directions of a street in a directed graph or a layer become one edge.
+    crs
+        The coordinate system, in place of the input's own.
+    snap, junctions
+        Lines meet within `snap` metres: where one of them ends, or also at shared ``vertices``.
 
     Attributes
     ----------
@@ -53,13 +61,20 @@ class Instance:
         demand: str = "traffic",
         median: Median = "weighted",
         directions: Directions = "join",
+        crs: Any = None,
+        snap: float | None = None,
+        junctions: Junctions | None = None,
     ) -> None:
         if median not in ("weighted", "unweighted"):
             raise InputError(f"the median is 'weighted' or 'unweighted', not {median!r}")
+        check_directions(directions)
+        source, join = layer_or_graph(network, crs), directions == "join"
+        network, weight = network_of(
+            source, weight, demand, crs=crs, snap=snap, junctions=junctions, join=join
+        )
         if not len(network):
             raise InputError("the graph has no nodes")
-        check_directions(directions)
-        if directions == "join":
+        if join:
             network = street_graph(network, weight, demand)
         self.network, self.median = network, median
         self.on_edges = _is_on_edges(network, weight, demand)
@@ -80,6 +95,8 @@ class Instance:
 
     def describe(self, item: int) -> str:
         """Name an item for a message."""
+        if (layer := geography_of(self.network).layer) is not None:
+            return f"a stretch of {layer.named(self.network.edges[self.items[item]][FEATURES][:1])}"
         return f"{'edge' if self.on_edges else 'node'} {self.items[item]!r}"
 
     def _line_graph(self) -> Adjacency:

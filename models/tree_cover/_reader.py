@@ -1,13 +1,16 @@
-"""Reads a network from a graph file or from TNTP."""
+"""Reads a network from a graph file, from TNTP, or from a layer of roads."""
 
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from bnp.io import parse_graph, read_text
-from bnp.models._files import Ignored, refuse_options
+from bnp.io import parse_graph
+from bnp.models._files import Crs, Ignored, LayerName, refuse_options
 from bnp.models._formats import reading
+from bnp.models._maps.geography import remember, resolved
+from bnp.models._maps.source import read_layer_or_text
 from bnp.models.tree_cover._instance import Instance, Median
+from bnp.models.tree_cover._roads import Junctions, network_of
 from bnp.models.tree_cover._streets import Directions, check_directions, streets
 from bnp.models.tree_cover._tntp import tntp_network
 from bnp.models.tree_cover._tntp_format import is_tntp
@@ -23,10 +26,12 @@ def read(
     median: Annotated[Median, "Whether deviations in demand count by weight."] = "weighted",
     nodes: Annotated[Path | None, "The nodes, if the file is a table of edges or TNTP."] = None,
     flows: Annotated[Path | None, "TNTP: the flows (default: the file beside it)."] = None,
-    centroids: Annotated[
-        int | None, "TNTP: leave out the nodes up to this (default: zones)."
-    ] = None,
+    centroids: Annotated[int | None, "TNTP: leave out nodes 1 to this (default: zones)."] = None,
     directions: Annotated[Directions, "join: a street's two directions are one edge."] = "join",
+    layer: LayerName = None,
+    crs: Crs = None,
+    snap: Annotated[float | None, "Lines within so many metres meet (default: 0.2)."] = None,
+    junctions: Annotated[Junctions | None, "Where lines meet (default: ends)."] = None,
     ignore: Ignored = None,
 ) -> Instance:
     """Read a network."""
@@ -37,18 +42,33 @@ def read(
     }
     with reading(path, "tree-cover"):
         check_directions(directions)
-        if is_tntp(text := read_text(path)):
-            network = tntp_network(
-                text,
+        join = directions == "join"
+        source = read_layer_or_text(Path(path), layer, crs)
+        if not isinstance(source, str):
+            refuse_options("a layer", nodes=nodes, flows=flows, centroids=centroids)
+        elif is_tntp(source):
+            source = tntp_network(
+                source,
                 Path(path),
                 needed=(weight, demand),
                 flows=flows and Path(flows),
                 nodes=nodes and Path(nodes),
                 centroids=centroids,
-                join=directions == "join",
+                join=join,
                 ignore=ignore,
             )
         else:
             refuse_options("a file that is not TNTP", flows=flows, centroids=centroids)
-            network = parse_graph(text, nodes, join=joins[directions], ignore=ignore)
+            source = parse_graph(source, nodes, join=joins[directions], ignore=ignore)
+            remember(source, files=resolved(path, nodes))
+        network, weight = network_of(
+            source,
+            weight,
+            demand,
+            crs=crs,
+            snap=snap,
+            junctions=junctions,
+            join=join,
+            ignore=ignore,
+        )
         return Instance(network, lower, upper, weight=weight, demand=demand, median=median)

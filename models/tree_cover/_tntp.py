@@ -9,6 +9,7 @@ import networkx as nx
 
 from bnp import InputError
 from bnp.io import naming, point_out, read_text, shown
+from bnp.models._maps.geography import remember, resolved
 from bnp.models.tree_cover._tntp_format import Table, parse
 from bnp.models.tree_cover._tntp_nodes import add_coordinates
 
@@ -38,7 +39,7 @@ def tntp_network(
     """Return the roads of the network in `text`, with the files that lie beside its `path`.
 
     Flows must exist only if an attribute that is `needed` comes from them. With `join`, all links
-    between two nodes make one edge. The graph's attribute ``files`` lists what was read.
+    between two nodes make one edge.
     """
     table = parse(text, ignore)
     links = _links(table)
@@ -57,7 +58,7 @@ def tntp_network(
     if nodes := nodes or _beside(path, "node"):
         with naming(nodes):
             add_coordinates(network, read_text(nodes), ignore)
-    network.graph["files"] = [own.resolve() for own in (path, flows, nodes) if own]
+    remember(network, files=resolved(path, flows, nodes))
     return network
 
 

@@ -7,11 +7,10 @@ import numpy as np
 
 from bnp import InputError
 from bnp.io import Json, parse_json, point_out, shown
+from bnp.models._maps.geography import fits_degrees, looks_like_a_city_in_degrees
 from bnp.models.tree_cover._tntp_format import parse
 
 _IDS = "id", "node", "node_id", "nodeid", "n"
-# A table states no coordinate system. A city in degrees is small, and lies far from (0, 0).
-_WIDEST_CITY, _NEAREST_CITY = 5, 10
 
 _Node = tuple[str, int, float, float]  # The place in the file, the number, x and y.
 
@@ -23,10 +22,10 @@ def add_coordinates(network: nx.Graph, text: str, ignore: list[str] | None) -> N
         points = _points_of(network, _geojson_nodes(document))
         if "crs" in document:
             network.graph["crs"] = document["crs"]["properties"]["name"].label()
-        in_degrees = "crs" not in document and bool((np.abs(points) <= (180, 90)).all())
+        in_degrees = "crs" not in document and fits_degrees(np.array(points))
     else:
         points = _points_of(network, _table_nodes(text, ignore))
-        if in_degrees := _looks_like_a_city_in_degrees(points):
+        if in_degrees := looks_like_a_city_in_degrees(np.array(points)):
             point_out("X and Y are taken for longitude and latitude")
     for node, point in zip(network, points, strict=True):
         network.nodes[node].update(zip(("lon", "lat") if in_degrees else "xy", point, strict=True))
@@ -65,10 +64,3 @@ def _geojson_nodes(document: Json) -> Iterator[_Node]:
         key = next((name for name in _IDS if name in properties), None)
         number = (properties[key] if key else feature["id"]).integer()
         yield feature.place, number, position[0], position[1]
-
-
-def _looks_like_a_city_in_degrees(points: list[tuple[float, float]]) -> bool:
-    array = np.array(points)
-    is_on_earth = (np.abs(array) <= (180, 90)).all() and (array % 1).any()
-    is_small = np.ptp(array, axis=0).max() < _WIDEST_CITY
-    return bool(is_on_earth and is_small and np.abs(array).max() > _NEAREST_CITY)

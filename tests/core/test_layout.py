@@ -95,7 +95,7 @@ def test_the_checkout_finds_its_models_and_loads_no_extra():
     script = (
         "import sys; sys.meta_path[:] = [f for f in sys.meta_path if 'edit' not in str(f).lower()];"
         "import bnp.models.tree_cover as m; print(m.__file__);"
-        "assert not {'matplotlib', 'dask', 'highspy'} & set(sys.modules)"
+        "assert not {'matplotlib', 'dask', 'highspy', 'pandas', 'shapely'} & set(sys.modules)"
     )
     output = subprocess.check_output([sys.executable, "-c", script], cwd=ROOT, text=True)
     assert Path(output.strip()) == ROOT / "models" / "tree_cover" / "__init__.py"
