@@ -22,6 +22,7 @@ _FAULTS = (
     shapely.errors.ShapelyError,
     sqlite3.Error,
     NotImplementedError,
+    UnboundLocalError,  # pyogrio's, for a coordinate system that is not in UTF-8.
     UnicodeError,
 )
 _LONGEST_MESSAGE = 300

@@ -25,6 +25,7 @@ _LONGITUDE_AND_LATITUDE = re.compile(r"(epsg:+4326|crs84)$|proj=longlat", re.I)
 _LINE_STRING = re.compile(r"\s*LINESTRING[ Z]*\((.*)\)\s*", re.I)
 # A city in degrees is small, and lies far from (0, 0).
 _WIDEST_CITY, _NEAREST_CITY = 5, 10
+_WIDEST_REGION = 240  # Degrees. A wider map may have shapes on its far side, which would be torn.
 
 
 @dataclass(frozen=True)
@@ -102,14 +103,17 @@ def looks_like_a_city_in_degrees(points: Floats) -> bool:
     return bool(fits_degrees(points) and (points % 1).any() and is_small and is_far)
 
 
-def unwrapped(points: Floats, near: float) -> Floats:
-    """Return `points` with longitudes within 180 degrees of `near`, to bridge the date line."""
-    return points - np.outer(np.round((points[:, 0] - near) / 360), (360, 0))
+def middle_longitude(points: Floats) -> float | None:
+    """Return the mean longitude on the circle, or None for points all round the earth."""
+    middle = float(np.angle(np.exp(1j * np.radians(points[:, 0])).sum(), deg=True))
+    return middle if np.ptp(unwrapped(points, middle)[:, 0]) < _WIDEST_REGION else None
 
 
-def middle_longitude(points: Floats) -> float:
-    """Return the mean longitude, on the circle."""
-    return float(np.angle(np.exp(1j * np.radians(points[:, 0])).sum(), deg=True))
+def unwrapped(points: Floats, middle: float | None) -> Floats:
+    """Return `points` with longitudes within 180 degrees of `middle`, to bridge the date line."""
+    if middle is None:
+        return points
+    return points - np.outer(np.round((points[:, 0] - middle) / 360), (360, 0))
 
 
 def course(graph: nx.Graph, edge: tuple[Any, ...], at: dict[Any, Floats]) -> Floats:

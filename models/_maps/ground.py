@@ -73,7 +73,7 @@ class Ellipsoid:
         self._degrees = math.degrees(crs.geodetic_crs.axis_info[0].unit_conversion_factor)
         self._check(points)
         self._meridian = middle_longitude(points) if crs.is_geographic else None
-        centre = np.median(self._unwrapped(points), axis=0, keepdims=True)
+        centre = np.median(unwrapped(points, self._meridian), axis=0, keepdims=True)
         step = _STEP_DEGREES if crs.is_geographic else _STEP_UNITS
         beside = centre - np.copysign(step, centre) * np.eye(2)
         self._scale = self.distances(self.located(centre), self.located(beside)) / step
@@ -95,14 +95,11 @@ class Ellipsoid:
 
         Unlike a projection this keeps lines straight, so what touches in the file still does.
         """
-        return self._unwrapped(points) * self._scale
+        return unwrapped(points, self._meridian) * self._scale
 
     def native(self, points: Floats) -> Floats:
         """Undo `flat`."""
         return points / self._scale
-
-    def _unwrapped(self, points: Floats) -> Floats:
-        return points if self._meridian is None else unwrapped(points, self._meridian)
 
     def _check(self, points: Floats) -> None:
         if (outside := ~(np.abs(self.located(points)) <= (360, 90)).all(axis=1)).any():
@@ -143,6 +140,11 @@ def ground_of(crs: Any, points: Floats) -> Ground:
 def snap_distance(ground: Ground, given: float | None) -> float:
     """Return the user's tolerance, or the usual one."""
     return ground.usual_snap if given is None else number(given, "--snap", least=0)
+
+
+def in_words(ground: Ground, gap: float) -> str:
+    """Return a distance for a message, to three digits."""
+    return f"{float(f'{gap:.3g}'):.10g} {ground.unit}"
 
 
 def lengths(ground: Ground, lines: Any) -> Floats:

@@ -11,7 +11,7 @@ import pandas as pd
 import shapely
 
 from bnp import InputError
-from bnp.io import leave_out, number, point_out, shown
+from bnp.io import is_ignored, number, point_out, shown
 from bnp.kernels import Floats
 from bnp.models._maps.geography import fits_degrees, looks_like_a_city_in_degrees, resolved
 from bnp.models._maps.ground import PLANE, Ground, ground_of, parse_crs
@@ -85,11 +85,17 @@ class Layer:
         if (is_empty | is_other).all():
             raise InputError(f"the layer has no {wanted}; it holds {types[is_other][0]}s")
         if len(rows := np.flatnonzero(is_empty)):
-            leave_out("no-geometry", self.named(rows), ignore, "cannot be used")
+            self._let_go(rows, "there is no geometry", "no-geometry", ignore)
         if len(rows := np.flatnonzero(is_other)):
-            why = f"than {wanted}, such as a {types[rows[0]]}, cannot be used"
-            leave_out("other-geometry", self.named(rows), ignore, why)
+            self._let_go(
+                rows, f"expected {wanted}, not a {types[rows[0]]}", "other-geometry", ignore
+            )
         return replace(self, frame=self.frame[~is_empty & ~is_other])
+
+    def _let_go(self, rows: Any, fault: str, name: str, ignore: list[str] | None) -> None:
+        if not is_ignored(name, ignore):
+            mend = f"to solve without such features, pass --ignore {name}"
+            raise InputError(f"{self.named(rows)}: {fault}; {mend}")
 
 
 def make_layer(frame: Any, crs: Any, files: Sequence[Path] = ()) -> Layer:

@@ -9,7 +9,7 @@ import shapely
 from bnp import InputError
 from bnp.io import point_out
 from bnp.kernels import Floats, Ints
-from bnp.models._maps.ground import snap_distance
+from bnp.models._maps.ground import in_words, snap_distance
 from bnp.models._maps.layer import Layer
 
 POLYGONS = "Polygon", "MultiPolygon"
@@ -117,7 +117,7 @@ def _join_islands(graph: nx.Graph, layer: Layer, areas: Any, is_allowed: bool) -
         mend = "close gaps with --snap" if gap else "count corners with --adjacency corners"
         raise InputError(
             f"no border joins {cut_off} to the rest: {layer.named([island])} is "
-            f"{gap:.3g} {layer.ground.unit} from {layer.named([shore])}; "
+            f"{in_words(layer.ground, gap)} from {layer.named([shore])}; "
             f"{mend}, or pass --islands join or --islands apart"
         )
     links = []

@@ -22,6 +22,7 @@ from bnp.models._maps.layer import Layer, make_layer
 from bnp.models._maps.names import free_name
 
 _MAX_BYTES = 2**29  # As for every other file.
+_EXACT_FLOATS = 2**53
 _REQUIRED = ".shp", ".shx", ".dbf"
 _PARTS = *_REQUIRED, ".prj", ".cpg"
 _SHP_HEADER, _SHX_RECORD, _DBF_HEADER = 100, 8, 32  # In bytes.
@@ -106,6 +107,8 @@ def _shapefile_frame(parts: dict[str, bytes], crs: str | None) -> Any:
         parts.pop(".prj", None)  # It may be the very thing that the user has to get around.
     if (system := parts.get(".prj", b"")).count(b"[") != system.count(b"]"):
         raise InputError("its .prj file is damaged or cut short; name the system with --crs")
+    if not system.isascii():  # pyogrio fails on names that are not in UTF-8.
+        parts[".prj"] = system.decode(errors="replace").encode()
     with scratch_folder("the Shapefile is damaged, or its text has another encoding") as folder:
         for suffix, content in parts.items():
             (folder / f"layer{suffix}").write_bytes(content)
@@ -154,7 +157,7 @@ def _frame(path: Path, **options: Any) -> Any:
     )
     table = pd.DataFrame(index=ids)
     for name, kind, values in zip(about["fields"], about["dtypes"], columns, strict=True):
-        table[free_name(name, table.columns)] = _typed(pd.Series(values, ids), kind)
+        table[free_name(name, table.columns)] = _typed(pd.Series(values, ids, name=name), kind)
     geometry = free_name("geometry", table.columns)
     table[geometry] = gpd.GeoSeries(_parsed(shapes, ids), ids)
     return gpd.GeoDataFrame(table, geometry=geometry, crs=about["crs"])
@@ -162,6 +165,8 @@ def _frame(path: Path, **options: Any) -> Any:
 
 def _typed(values: Any, kind: str) -> Any:
     """pyogrio makes floats of a column that has gaps."""
+    if kind == "int64" and values.dtype != kind and (values.abs() > _EXACT_FLOATS).any():
+        point_out(f"{shown(values.name)} has gaps, so its numbers of over 15 digits are rounded")
     if kind.startswith("int") or kind == "bool":
         return values.astype("boolean" if kind == "bool" else "Int64")
     if kind == "datetime64[D]":

@@ -11,7 +11,7 @@ import shapely
 from bnp.io import point_out, shown
 from bnp.kernels import Floats, Ints
 from bnp.models._maps.geography import FEATURES, remember
-from bnp.models._maps.ground import lengths, snap_distance
+from bnp.models._maps.ground import in_words, lengths, snap_distance
 from bnp.models._maps.layer import Layer
 from bnp.models._maps.noding import Noding, Piece
 
@@ -35,8 +35,8 @@ def road_network(
     """Return the graph whose edges are the stretches of road between junctions.
 
     Lines meet where one ends and, with `at_vertices`, where they share an inner vertex. With
-    `join`, stretches with the same course make one edge. An edge has its `weight`, `demand` and
-    ``geometry``, and under `FEATURES` its rows in the layer of stretches that the graph remembers.
+    `join`, stretches with the same course make one edge. An edge has a ``weight``, a ``demand``
+    and a ``geometry``, and under `FEATURES` its rows in the graph's layer of stretches.
     """
     layer = layer.only(_LINES, "lines", ignore)
     tolerance = snap_distance(layer.ground, snap)
@@ -53,17 +53,12 @@ def road_network(
     edges = []
     for street in streets:
         data = {"geometry": shapes[street[0]], FEATURES: tuple(street)}
-        data |= {weight_key(weight): _mean(weights, street), demand: _mean(demands, street)}
+        data |= {"weight": _mean(weights, street), "demand": _mean(demands, street)}
         edges.append((pieces[street[0]], data))
     network = _graph(edges)
     remember(network, crs=layer.frame.crs, layer=stretches, files=layer.files)
     _point_out_components(network, stretches)
     return network
-
-
-def weight_key(weight: str) -> str:
-    """Return the attribute under which the edges have their `weight`."""
-    return "length" if weight == MEASURED else weight
 
 
 def _mean(values: Floats, street: list[int]) -> float:
@@ -160,7 +155,7 @@ def _point_out_components(network: nx.Graph, stretches: Layer) -> None:
     (near, _), gaps = shapely.STRtree(flat[~is_inside]).query_nearest(
         flat[inside], return_distance=True
     )
-    where = f"is {gaps.min():.3g} {stretches.ground.unit} from the rest; --snap closes gaps"
+    where = f"is {in_words(stretches.ground, gaps.min())} from the rest; --snap closes gaps"
     if not gaps.min():
         where = "crosses another line, but neither ends there"
     point_out(

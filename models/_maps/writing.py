@@ -4,6 +4,7 @@ import datetime
 import io
 import json
 import tempfile
+import warnings
 import zipfile
 from collections.abc import Collection, Mapping
 from numbers import Integral, Real
@@ -51,6 +52,8 @@ def write_layer(frame: Any, path: Path, name: str, inputs: Collection[Path]) -> 
     """Write `frame` in the format of the suffix. `name` is that of a GeoPackage's layer."""
     check_target(path, inputs)
     with naming(path):
+        if frame.crs is None:
+            point_out("the map has no coordinate system, so a GIS cannot place it; see --crs")
         match path.suffix.lower():
             case ".gpkg":
                 write_atomically(path, _geopackage(frame, path, name))
@@ -89,11 +92,11 @@ def _check_archive(path: Path) -> None:
 
 
 def _geojson(frame: Any, name: str) -> bytes:
-    if frame.crs is None:
-        point_out("the coordinate system is not known, and a GIS will assume degrees; see --crs")
+    if frame.crs is None or frame.crs.geodetic_crs is None:
+        point_out("GeoJSON without a coordinate system is taken for degrees; a GeoPackage is not")
     elif (code := frame.crs.to_authority()) is not None:
         frame = frame.set_crs(code, allow_override=True)
-    elif frame.crs.geodetic_crs is not None:
+    else:
         point_out("GeoJSON has no name for the coordinate system, so the map is in WGS 84")
         frame = frame.to_crs("EPSG:4326")
     with scratch_folder(_FAILURE) as folder:
@@ -193,6 +196,7 @@ def _write(frame: Any, path: Path, **options: Any) -> None:
         if not is_distinct:
             point_out(f"{shown(column)} becomes {shown(names[-1])}, as letter case does not count")
     fields = [_field(frame[own].tolist()) for own in columns]
+    warnings.filterwarnings("ignore", "'crs' was not provided")  # Until the scratch folder goes.
     pyogrio.raw.write(
         str(path),
         shapely.to_wkb(shapes),

@@ -69,7 +69,7 @@ class Instance:
             raise InputError(f"the median is 'weighted' or 'unweighted', not {median!r}")
         check_directions(directions)
         source, join = layer_or_graph(network, crs), directions == "join"
-        network, weight = network_of(
+        network, weight, demand = network_of(
             source, weight, demand, crs=crs, snap=snap, junctions=junctions, join=join
         )
         if not len(network):

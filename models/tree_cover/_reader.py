@@ -61,7 +61,7 @@ def read(
             refuse_options("a file that is not TNTP", flows=flows, centroids=centroids)
             source = parse_graph(source, nodes, join=joins[directions], ignore=ignore)
             remember(source, files=resolved(path, nodes))
-        network, weight = network_of(
+        network, weight, demand = network_of(
             source,
             weight,
             demand,

@@ -23,12 +23,12 @@ def network_of(
     junctions: Junctions | None,
     join: bool,
     ignore: list[str] | None = None,
-) -> tuple[nx.Graph, str]:
-    """Return the network, and the attribute in which it has the weights."""
+) -> tuple[nx.Graph, str, str]:
+    """Return the network, and the attributes in which it has the weights and the demands."""
     if isinstance(source, nx.Graph):
         refuse_options("a graph, but only to a layer of lines", snap=snap, junctions=junctions)
-        return with_crs(source, crs), weight
-    from bnp.models._maps.roads import road_network, weight_key
+        return with_crs(source, crs), weight, demand
+    from bnp.models._maps.roads import road_network
 
     check_choice("junctions", junctions, Junctions)
     at_vertices = junctions == "vertices"
@@ -41,4 +41,4 @@ def network_of(
         join=join,
         ignore=ignore,
     )
-    return network, weight_key(weight)
+    return network, "weight", "demand"

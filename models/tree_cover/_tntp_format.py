@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from bnp import InputError
 from bnp.io import Line, leave_out, lines
+from bnp.models._titles import check_title
 
 _METADATA = re.compile(r'"?<([^<>]*)>"?(.*)')
 _COUNTS = "NUMBER OF ZONES", "NUMBER OF NODES", "FIRST THRU NODE", "NUMBER OF LINKS"
@@ -54,6 +55,8 @@ def parse(text: str, ignore: list[str] | None) -> Table:
             row, in_rows = line.partition("~")[0].rstrip("; \t").replace(":", " "), True
         elif line:
             headers.append(line)
+            if not line.startswith("~"):
+                check_title([Line(number, line.split())], ignore)
         body.append(row)
     rows = lines("\n".join(_without_commas(body)))
     _check_widths(rows)

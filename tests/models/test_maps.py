@@ -142,6 +142,12 @@ def test_a_degree_of_the_equator_has_its_known_length_across_the_date_line():
     assert instance.distances[0, 1] == pytest.approx(111.319491)
 
 
+def test_a_map_of_the_whole_earth_is_not_torn():
+    shapes = [box(x, 0, x + 30, 10).segmentize(1 if x == 0 else 30) for x in range(-180, 180, 30)]
+    frame = gpd.GeoDataFrame({"pop": [1] * 12}, geometry=shapes, crs=4326)
+    assert neighbours(frame) == {(own, own + 1) for own in range(11)}
+
+
 def test_a_missing_system_is_a_plane_unless_it_may_be_degrees():
     bare = town().set_crs(None, allow_override=True)
     assert "units of the coordinates" in said(lengths, bare)
@@ -197,7 +203,7 @@ def test_what_may_be_a_fault_of_the_lines_is_pointed_out():
 def test_stretches_share_the_attribute_of_their_feature():
     frame = town().assign(Length=[6, 1, 1])
     assert sorted(tree_cover.Instance(frame, upper=9).weights) == pytest.approx([1, 1, 2, 2, 2])
-    assert lengths(frame, weight="geometry") == lengths(town())
+    assert lengths(frame, weight="geometry", demand="length") == lengths(town())
 
 
 def test_both_directions_and_their_heights_come_back(tmp_path):
@@ -330,8 +336,8 @@ LINE = {"type": "LineString", "coordinates": [[8, 50], [8.001, 50]]}
             r"feature 1 ('\x1b'): 'traffic' is 'many'",
         ),
         (feature(LINE, traffic=-1), (), "feature 1: 'traffic' is -1"),
-        (feature(None, traffic=1), (), "feature 1: 'no-geometry'"),
-        (feature(Point(8, 50).__geo_interface__, traffic=1), (), "--ignore 'other-geometry'"),
+        (feature(None, traffic=1), (), "feature 1: there is no geometry"),
+        (feature(Point(8, 50).__geo_interface__, traffic=1), (), "--ignore other-geometry"),
         (feature(LINE | {"coordinates": [[8, 50]]}), (), "features[1].geometry is not a valid"),
         (feature(LINE | {"coordinates": [[8, 50], [8, np.nan]]}), (), "feature 1: a coordinate"),
         (feature(LINE | {"coordinates": [[8, 50], [8, 95]]}), ("--crs", "4326"), "(8, 95) is not"),
@@ -368,6 +374,9 @@ def test_a_shapefile_without_a_code_page_may_be_utf8(tmp_path):
     path = saved(squares(1, 1).assign(name="Łódź"), tmp_path / "in.shp")
     path.with_suffix(".cpg").unlink()
     assert districting.MODEL.read(path, districts=1, label="name").labels == ["Łódź"]
+    system = path.with_suffix(".prj")
+    system.write_bytes(system.read_bytes().replace(b"UTM_Zone", b"Fuseau_\xe9"))
+    assert districting.MODEL.read(path, districts=1).labels == ["0"]
     table = bytearray(path.with_suffix(".dbf").read_bytes())
     struct.pack_into("<I", table, 4, 0)
     path.with_suffix(".dbf").write_bytes(table)
@@ -409,6 +418,18 @@ def test_without_the_extra_the_message_names_it(cli, tmp_path, monkeypatch):
 def test_parts_that_meet_differ_in_colour(graph):
     colors = map_colors(len(graph), graph.edges)
     assert all(colors[u] != colors[v] for u, v in graph.edges)
+
+
+def test_a_cover_of_nodes_is_drawn_and_mapped():
+    graph = nx.grid_2d_graph(2, 2)
+    for x, y in graph:
+        graph.nodes[x, y].update(x=x, y=y, length=1, traffic=x)
+    instance = tree_cover.Instance(graph, upper=3)
+    solution = {"parts": [[(0, 0), (0, 1), (1, 1)], [[1, 1], [1, 0]]]}
+    tree_cover.MODEL.plot(instance, solution, axes := Figure(layout="constrained").add_subplot())
+    assert len(np.unique(axes.collections[-1].get_facecolors(), axis=0)) == 2
+    frame = tree_cover.to_frame(instance, solution)
+    assert frame[frame.geometry == Point(1, 1)]["part"].tolist() == [0, 1]
 
 
 def test_a_square_of_degrees_is_drawn_with_its_true_aspect():

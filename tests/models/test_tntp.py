@@ -104,6 +104,7 @@ def test_the_other_files_are_found_packed_or_named(town, tmp_path):
         (NET, "\t300\t7", "\t300\tseven", "line 12: length is 'seven'"),
         (NET, "\t300\t7", "\t7", "line 12: the row has 4 values"),
         (NET, "<END", "<BUDGET> 4\n<END", "line 6: 'BUDGET' is not known"),
+        (NET, "<END", "Max length: 9\n<END", "line 6: 'Max length' is no keyword"),
         (FLOW, "3 4 5.5 1\n", "", "from 3 to 4 in line 12"),
         (FLOW, "3 4 5.5", "3 2 5.5", "line 5: the link from 3 to 2 occurs twice"),
         (FLOW, "3 4 5.5", "3 9 5.5", "line 5: the link from 3 to 9 is not in"),
