@@ -11,7 +11,8 @@ from bnp import InputError
 from bnp.io import naming, read_bytes, read_text
 
 _MAP_MODELS = "tree-cover", "districting"
-_GRAPH_MODELS = *_MAP_MODELS, "mwcs", "coloring", "dominating-cycle"
+_GRAPH_MODELS = *_MAP_MODELS, "mwcs", "steiner-graph", "coloring", "dominating-cycle"
+_STP = r"^SECTION\s+Graph\b"
 _HEAD = 200_000  # Characters in which a format shows itself.
 
 
@@ -62,7 +63,9 @@ _FORMATS = (
     _Format("TSPLIB", ("steiner",), (r"^NODE_COORD_SECTION",)),
     _Format("TSPLIB with a matrix, and without demands or points", (), (r"^EDGE_WEIGHT_SECTION",)),
     _Format("Solomon's format", ("vrptw", "cvrp"), (r"^VEHICLE\b", r"^CUSTOMER\b")),
-    _Format("an STP file, of a problem in a graph", ("mwcs",), (r"^SECTION\s+Graph\b",)),
+    _Format("an STP file with costs on edges", ("steiner-graph",), (_STP, r"^E(\s+\d+){2}\s+\d")),
+    _Format("an STP file with weights on nodes", ("mwcs",), (_STP, r"^E(\s+\d+){2}$")),
+    _Format("an STP file, of a problem in a graph", ("steiner-graph", "mwcs"), (_STP,)),
     _Format("a DIMACS graph", ("coloring", "dominating-cycle"), (r"^p\s+(edges?|col)\s+\d",)),
     _Format("a DIMACS formula of satisfiability", (), (r"^p\s+w?cnf\s+\d",)),
     _Format("a DIMACS problem of paths or flows", (), (r"^p\s+(sp|min|max|asn)\s+\d",)),

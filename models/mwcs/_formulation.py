@@ -1,14 +1,18 @@
-"""The problem as one column of the connected-subgraph pricers, and as a compact MIP."""
+"""The problem for dual ascent, as one column of the connected-subgraph pricers, and as a MIP."""
 
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 
 import bnp
+from bnp.kernels import Ints
 from bnp.models._large import Deferred
 from bnp.models._setup import Watch
+from bnp.models._subgraph_search import SubgraphSearch, uses_states
 from bnp.models.mwcs._instance import Instance
 from bnp.models.mwcs._reductions import Reduced, reduce
+from bnp.models.mwcs._verify import verify
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
 
 
@@ -20,11 +24,39 @@ def solve(
     reductions: Annotated[bool, "Without bounds, shrink the graph first."] = True,
 ) -> bnp.Result[dict[str, Any]]:
     """Solve an instance."""
+    by_ascent = pricer == "auto" and not instance.is_budgeted
     original = instance.graph, instance.profits, instance.root
-    if reductions and not instance.is_budgeted:
-        graph, profits, root, groups = reduce(*original, options.clock)
+    # Dual ascent has reductions of its own, but a saved state is in terms of these.
+    if reductions and not instance.is_budgeted and (not by_ascent or uses_states(options)):
+        reduced = reduce(*original, options.clock)
     else:
-        graph, profits, root, groups = Reduced(*original, [[v] for v in range(instance.graph.size)])
+        reduced = Reduced(*original, [[vertex] for vertex in range(instance.graph.size)])
+
+    def decode(vertices: Ints) -> dict[str, Any]:
+        chosen = sorted(vertex for group in vertices for vertex in reduced.groups[group])
+        return {"vertices": [instance.labels[vertex] for vertex in chosen]}
+
+    if by_ascent:
+        search = SubgraphSearch(
+            edges=reduced.graph.edges,
+            vertex_costs=reduced.profits,
+            required=np.arange(reduced.graph.size) == reduced.root,
+            labels=[instance.labels[group[0]] for group in reduced.groups],
+            decode=lambda subgraph: decode(subgraph.vertices),
+            verify=partial(verify, instance),
+            maximize=True,
+        )
+        result = search.solve(options, reductions)
+    else:
+        result = _as_one_column(instance, reduced, pricer, options).map(decode)
+    result.statistics["graph"] = {"vertices": reduced.graph.size, "edges": len(reduced.graph.edges)}
+    return result
+
+
+def _as_one_column(
+    instance: Instance, reduced: Reduced, pricer: ConnectivityMethod, options: bnp.Options
+) -> bnp.Result[Ints]:
+    graph, profits, root, _ = reduced
     bounds = (instance.weights, instance.lower, instance.upper) if instance.is_budgeted else ()
     sets = ConnectedSets(
         graph, *bounds, roots=None if root is None else [root], deadline=options.clock
@@ -37,14 +69,8 @@ def solve(
     first = int(profits.argmax()) if root is None else root
     if not instance.is_budgeted or instance.lower <= instance.weights[first] <= instance.upper:
         problem.add_solution({subgraph: [bnp.Column([first])]})
-
-    def decode(solution: bnp.Point) -> dict[str, Any]:
-        chosen = sorted(v for group in np.flatnonzero(solution[subgraph]) for v in groups[group])
-        return {"vertices": [instance.labels[vertex] for vertex in chosen]}
-
-    result = problem.solve(options.replace(smoothing=False)).map(decode)
-    result.statistics["graph"] = {"vertices": graph.size, "edges": len(graph.edges)}
-    return result
+    result = problem.solve(options.replace(smoothing=False))
+    return result.map(lambda solution: np.flatnonzero(solution[subgraph]))
 
 
 def compact(instance: Instance) -> bnp.Formulation:

@@ -26,6 +26,7 @@ _SMALL = {
     "sls-cover": {"sites": 15},
     "sls-routing": {},
     "steiner": {"points": 8},
+    "steiner-graph": {"vertices": 15, "terminals": 5},
     "toll-pricing": {"commodities": 4, "paths": 3},
     "tree-cover": {"vertices": 20},
     "vrptw": {"customers": 7},

@@ -42,7 +42,9 @@ def assert_true_account(model, instance, **options):
     assert last.nodes == result.nodes
 
     if result.nodes:
-        assert result.statistics["engine"]["seconds"] > 0
+        assert {"engine", "reductions"} & {
+            k for k, own in result.statistics.items() if own.get("seconds")
+        }
         assert sign * result.tree[0].bound <= optimum + slack
         assert all(sign * n.objective >= optimum - slack for n in result.tree if n.objective)
     return result
@@ -66,7 +68,8 @@ def test_the_account_of_each_model_is_true(name, formulation, tmp_path):
             assert sign * after_cuts >= sign * root.root_lp - 1e-6 * abs(optimum)
 
 
-@pytest.mark.parametrize("name", catalog.names())
+# Strategies steer the engine, which steiner-graph does without, and mwcs too unless it is told.
+@pytest.mark.parametrize("name", [name for name in catalog.names() if name != "steiner-graph"])
 def test_a_users_strategies_reach_the_main_solve(name, tmp_path, monkeypatch):
     model, instance = small(name, tmp_path)
     chosen = {
@@ -85,7 +88,8 @@ def test_a_users_strategies_reach_the_main_solve(name, tmp_path, monkeypatch):
         return solve(problem, options, **changes)
 
     monkeypatch.setattr(bnp.Problem, "solve", spy)
-    model.run(instance, root_only=name == "set-cover", **chosen)
+    own_options = {"set-cover": {"root_only": True}, "mwcs": {"pricer": "diagram"}}
+    model.run(instance, **own_options.get(name, {}), **chosen)
     assert seen
     assert all(own == chosen for own in seen)
 

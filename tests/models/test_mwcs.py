@@ -13,6 +13,7 @@ from tests.graphs import connected_sets, random_graph
         ({}, True, 400),
         ({}, False, 200),
         ({"reductions": False}, False, 100),
+        ({"pricer": "diagram"}, True, 100),
         ({"formulation": "compact"}, True, 40),
         *(({"pricer": pricer}, True, 20) for pricer in ("scf", "c2f", "mcf", "ras", "rns")),
     ],
@@ -84,7 +85,17 @@ def test_a_bad_stp_file_is_refused(old, new, message, tmp_path):
         mwcs.MODEL.read(path)
 
 
-@pytest.mark.parametrize("name", ["lymphoma", "metabol_expr_mice_3"])
+@pytest.mark.parametrize("first", ["auto", "diagram"])
+def test_a_saved_state_serves_either_method(first, generated, tmp_path):
+    instance, state = generated(mwcs.MODEL, 1, vertices=40), tmp_path / "state"
+    optimum = mwcs.MODEL.run(instance, pricer=first, save=state).objective
+    stop, events = {"gap": 1.0, "start": state}, []
+    assert mwcs.MODEL.run(instance, listener=events.append, **stop).objective == optimum
+    assert (events[0].event, events[0].objective) == ("solution", pytest.approx(optimum))
+    assert mwcs.MODEL.run(instance, pricer="diagram", **stop).objective == optimum
+
+
+@pytest.mark.parametrize("name", ["drosophila005", "lymphoma", "metabol_expr_mice_3"])
 def test_published_networks(name, data, optima):
     result = mwcs.MODEL.run(mwcs.MODEL.read(data / "mwcs" / "actmod" / f"{name}.stp"))
     assert result.objective == result.bound == pytest.approx(optima("mwcs")[name], abs=2e-3)

@@ -33,6 +33,7 @@ COSTS = {
     "sls-cover": times("weights"),
     "sls-routing": times("costs"),
     "steiner": times("points"),
+    "steiner-graph": times("costs"),
     "toll-pricing": times("costs", "free_costs", "margins"),
     "tree-cover": times("demands"),
     "vrptw": routing,
