@@ -52,11 +52,12 @@ class Instance(NamedTuple):
 
     def fill(self, template: str) -> str:
         """Replace ``{word}`` and ``{word:02}``. Unlike ``str.format`` this reaches no attribute."""
+        words = self.words | ({"base": self.file.name.partition(".")[0]} if self.file else {})
 
         def replacement(match: re.Match[str]) -> str:
-            if match[1] not in self.words:
-                raise InputError(f"{template!r} has {match[0]}; known: {', '.join(self.words)}")
-            return str(self.words[match[1]]).zfill(int(match[2] or 0))
+            if match[1] not in words:
+                raise InputError(f"{template!r} has {match[0]}; known: {', '.join(words)}")
+            return str(words[match[1]]).zfill(int(match[2] or 0))
 
         return re.sub(r"\{(\w+)(?::0(\d))?\}", replacement, template)
 

@@ -21,7 +21,7 @@ from bnp.benchmarks import _strategies
 from bnp.benchmarks._code import Code, Packer
 from bnp.benchmarks._instances import Finder, Instance, file_checksum, instances
 from bnp.benchmarks._job import Job
-from bnp.benchmarks._peers import PEERS
+from bnp.benchmarks._peers import check_peer
 from bnp.benchmarks._references import References
 from bnp.io import Json, naming, number, read_text
 from bnp.io._messages import shown
@@ -183,8 +183,8 @@ class _Group:
         return self._codes[identity]
 
     def _check(self, options: dict[str, Any], peer: object) -> None:
-        if peer not in (None, *PEERS):
-            raise InputError(f"the peer is one of {', '.join(PEERS)}, not {peer!r}")
+        if peer is not None:
+            check_peer(peer, self._model)
         if "seed" in options:
             raise InputError("give the solver's seeds as 'seeds', at the top of the suite")
         if (peer or options.get("formulation") == "compact") and not self._model.compact:

@@ -14,7 +14,7 @@ from numba.core import event
 import bnp
 from bnp import _user_code, catalog
 from bnp.benchmarks._code import Code
-from bnp.benchmarks._peers import run_peer
+from bnp.benchmarks._peers import peer_input, run_peer
 from bnp.benchmarks._references import UNVERIFIED
 from bnp.io import write_atomically
 
@@ -57,10 +57,8 @@ def _run(job: dict[str, Any], folder: Path) -> dict[str, Any]:
     sense = {"maximize": model.maximizes(instance)}
     if not job["peer"]:
         return _solve(job, model, instance, keywords, code) | sense
-    assert model.compact is not None
-    if Path(path).suffix not in (".lp", ".mps"):  # Such a file goes to the peer as it is.
-        model.compact(instance).problem.write(path := folder / "twin.lp")
-    return run_peer(job["peer"], Path(path), job["time_limit"], job["seed"]) | sense
+    problem = peer_input(job["peer"], model, instance, Path(path), folder)
+    return run_peer(job["peer"], problem, job["time_limit"], job["seed"]) | sense
 
 
 def _time_reading(job: dict[str, Any], model: bnp.Model, path: Path) -> dict[str, Any]:

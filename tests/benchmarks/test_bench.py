@@ -1,4 +1,5 @@
 import json
+import os
 
 import pytest
 
@@ -38,6 +39,20 @@ def test_a_suite_runs_beside_a_peer_and_resumes(cli, folder):
     assert "other settings" in cli("bench", "mine.toml", "--time-limit", 5)[2]
 
 
+@pytest.mark.skipif("BNP_STEINERPY_PYTHON" not in os.environ, reason="needs SteinerPy")
+def test_steinerpy_finds_the_same_trees(cli, folder):
+    (folder / "trees.toml").write_text(
+        'model = "steiner-graph"\n'
+        'configurations = { bnp = {}, steinerpy = { peer = "steinerpy" } }\n'
+        "[[instances]]\ngenerate = { vertices = 30, terminals = 8 }\n"
+        "each = { prizes = [false, true] }\n"
+    )
+    assert cli("bench", "trees.toml", "--out", "out")[0] == 0
+    runs = [json.loads(line) for line in (folder / "out" / "runs.jsonl").read_text().splitlines()]
+    assert [run["status"] for run in runs] == 4 * ["optimal"]
+    assert len({(run["instance"], run["objective"]) for run in runs}) == 2
+
+
 def test_a_value_that_contradicts_its_reference_fails_the_suite(cli, folder):
     (folder / "mine.toml").write_text(SUITE % 3)
     status, _, errors = cli("bench", "mine.toml", "--only", "default")
@@ -54,6 +69,7 @@ def test_a_run_that_outgrows_its_memory_is_a_row(cli, folder):
     ("text", "message"),
     [
         ("model = ", "not valid TOML"),
+        (SUITE.replace('"highs"', '"steinerpy"') % 2, "goes with the model 'steiner-graph'"),
         ("tim_limit = 3" + SUITE % 2, "unknown key 'tim_limit'"),
         ("options = { colour = 1 }" + SUITE % 2, "no option 'colour'"),
         ("options = { threads = 'two' }" + SUITE % 2, "'threads' is a whole number, not 'two'"),
