@@ -11,6 +11,7 @@ from bnp.pricers._connected.diagram_pricer import (
     SharedDiagram,
 )
 from bnp.pricers._connected.local_search import WithLocalSearch
+from bnp.pricers._connected.neighbourhood_pricer import NeighbourhoodPricer
 from bnp.pricers._connected.root_by_root import RootByRoot
 from bnp.pricers._connected.rooted_mip import RootedMip
 from bnp.pricers._connected.spanning_tree import SpanningTreePricer
@@ -22,6 +23,7 @@ ConnectivityMethod = Literal["auto", "diagram", "scf", "c2f", "mcf", "ras", "rns
 _AUTO_STATES = 400_000
 _ROOT_STATES = 200_000
 _MOST_STATES = 20_000_000
+_SMALL_DIAGRAM = 20_000  # Nodes. A pass over these takes no longer than screening would save.
 
 
 def connected_pricers(
@@ -38,8 +40,9 @@ def connected_pricers(
     Parameters
     ----------
     method
-        ``auto`` takes one diagram for the whole graph if that stays small. Otherwise it screens
-        each root by dual ascent, and takes a diagram of what is left or, failing that, a MIP.
+        ``auto`` takes one diagram for the whole graph if that stays small. Otherwise it keeps
+        diagrams of the neighbourhoods to which the costs confine the roots. It screens any other
+        root by dual ascent, and takes a diagram of what is left or, failing that, a MIP.
     spanning_tree, local_search
         Heuristics for where there is no diagram of the whole graph, whose short search is better.
     articulation_cuts, core_graph
@@ -57,30 +60,43 @@ def connected_pricers(
     if not on_diagram:
         return stages
     shared = SharedDiagram(sets, _AUTO_STATES if method == "auto" else _MOST_STATES)
+    nearby = None if sets.roots is None else NeighbourhoodPricer(sets, sets.roots)
     return [
-        _Either(shared, DiagramPricer(shared, QUICK, "diagram (quick)"), stages[:-1]),
-        _Either(shared, DiagramPricer(shared, THOROUGH, "diagram (thorough)"), []),
-        _Either(shared, DiagramPricer(shared, EXACT, "diagram"), stages[-1:]),
+        _Either(shared, DiagramPricer(shared, QUICK, "diagram (quick)"), stages[:-1], nearby),
+        _Either(shared, DiagramPricer(shared, THOROUGH, "diagram (thorough)"), [], nearby),
+        _Either(shared, DiagramPricer(shared, EXACT, "diagram"), stages[-1:], nearby),
     ]
 
 
 class _Either:
-    """A stage of the cascade: on the shared diagram if there is one, else the fallback, if any."""
+    """A stage of the cascade: on the shared diagram if there is one, else the fallback, if any.
+
+    Unless that diagram is small, they get only the roots that the `nearby` pricer leaves.
+    """
 
     supports = frozenset({Bound, Pair})
 
     def __init__(
-        self, shared: SharedDiagram, preferred: DiagramPricer, fallback: list[BatchPricer]
+        self,
+        shared: SharedDiagram,
+        preferred: DiagramPricer,
+        fallback: list[BatchPricer],
+        nearby: NeighbourhoodPricer | None,
     ) -> None:
         self.size, self.identity = preferred.size, fallback  # The diagram has work arrays.
         self._shared, self._preferred, self._fallback = shared, preferred, fallback
+        self._nearby = nearby
 
     @property
     def name(self) -> str:
-        chosen = self._fallback if self._shared.is_too_large else [self._preferred]
+        has_diagrams = self._nearby is not None and not self._nearby.is_resting
+        falls_back = self._shared.is_too_large and not has_diagrams
+        chosen = self._fallback if falls_back else [self._preferred]
         return str(getattr(chosen[0], "name", "")) if chosen else self._preferred.name
 
     def price_all(self, batch: Batch) -> Priced:
-        if self._shared.get(batch.deadline) is None and self._fallback:
-            return self._fallback[0].price_all(batch)
-        return self._preferred.price_all(batch)
+        diagram = self._shared.get(batch.deadline)
+        pricer = self._fallback[0] if diagram is None and self._fallback else self._preferred
+        if self._nearby is None or (diagram is not None and len(diagram.low) <= _SMALL_DIAGRAM):
+            return pricer.price_all(batch)
+        return self._nearby.price(batch, self._preferred.effort, pricer)

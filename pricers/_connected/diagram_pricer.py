@@ -19,10 +19,26 @@ THOROUGH = Effort(600, 30_000, 20_000)
 EXACT = Effort(5_000, 10_000_000, 2**62)
 _BEFORE_A_SPLIT = Effort(5_000, 0, 30_000)
 # Far from the optimal duals a proof can take a hundred times as long as near them, and says little.
-_FOR_A_BOUND = Effort(5_000, 1_000_000, 200_000)
+FOR_A_BOUND = Effort(5_000, 1_000_000, 200_000)
 
 # While most blocks have columns, those of every fourth serve nearly as well as those of all.
 _TURNS, _PLENTIFUL_SHARE, _PLENTIFUL_BLOCKS = 4, 0.6, 20
+
+
+class Room(threading.local):
+    """Each thread's arrays for bounds, which grow with the diagrams that it meets."""
+
+    def __init__(self) -> None:
+        self._bounds = Bounds.empty(0, 0)
+
+    def bounds(self, diagram: Diagram) -> Bounds:
+        """Return room for the bounds of `diagram`."""
+        levels, nodes = len(self._bounds.forced), len(self._bounds.completions)
+        if levels < len(diagram.vertices) or nodes < len(diagram.low):
+            self._bounds = Bounds.empty(
+                max(levels, len(diagram.vertices)), max(nodes, len(diagram.low))
+            )
+        return self._bounds
 
 
 class SharedDiagram:
@@ -32,7 +48,7 @@ class SharedDiagram:
         self.sets, self._max_states = sets, max_states
         self._diagram: Diagram | None = None
         self._tried = False
-        self._scratch = threading.local()
+        self.room = Room()
 
     @property
     def is_too_large(self) -> bool:
@@ -48,12 +64,6 @@ class SharedDiagram:
             self._tried = self._diagram is not None or not deadline.expired
         return self._diagram
 
-    def bounds(self, diagram: Diagram) -> Bounds:
-        """Return this thread's room for bounds."""
-        if not hasattr(self._scratch, "bounds"):
-            self._scratch.bounds = Bounds.empty(len(diagram.vertices), len(diagram.low))
-        return self._scratch.bounds
-
 
 class DiagramPricer:
     """Prices each block by a shortest path with weight windows in the shared diagram.
@@ -66,7 +76,7 @@ class DiagramPricer:
 
     def __init__(self, shared: SharedDiagram, effort: Effort, name: str) -> None:
         self.size, self.name = shared.sets.size, name
-        self._shared, self._effort = shared, effort
+        self._shared, self.effort = shared, effort
         self._by_size = BySize(shared.sets.windows)
 
     def price_all(self, batch: Batch) -> Priced:
@@ -74,10 +84,10 @@ class DiagramPricer:
         diagram = self._shared.get(batch.deadline)
         if diagram is None:
             return Priced()
-        if self._effort is EXACT and batch.wants_bound:
-            if (priced := self._priced(diagram, batch, _FOR_A_BOUND)).columns:
+        if self.effort is EXACT and batch.wants_bound:
+            if (priced := self._priced(diagram, batch, FOR_A_BOUND)).columns:
                 return priced
-        return self._priced(diagram, batch, self._effort)
+        return self._priced(diagram, batch, self.effort)
 
     def _priced(self, diagram: Diagram, batch: Batch, effort: Effort) -> Priced:
         """The quick stage takes the blocks in turns, and stops when columns are plentiful."""
@@ -88,34 +98,30 @@ class DiagramPricer:
         turns, priced = _TURNS if may_stop else 1, 0
         for turn in range(turns):
             blocks = active[(batch.seed + turn) % turns :: turns]
-            self._by_size(functools.partial(self._price, diagram, batch, effort, blocks, 0), work)
+            price = functools.partial(price_on, diagram, self._shared.room, batch, effort, blocks)
+            self._by_size(price, work)
             priced += len(blocks)
             if np.count_nonzero(work.values < batch.thresholds) >= _PLENTIFUL_SHARE * priced:
                 break
         return answer(work, batch)
 
-    def _price(
-        self,
-        diagram: Diagram,
-        batch: Batch,
-        effort: Effort,
-        blocks: Ints,
-        pair: int,
-        windows: Windows,
-        work: Work,
-    ) -> None:
-        """Bounds ignore pairs, so where a proof drags on, the next `pair` is decided both ways."""
-        may_split = effort is EXACT and pair < len(work.pairs)
 
-        def run(pile: Ints) -> None:
-            bounds, own = self._shared.bounds(diagram), _BEFORE_A_SPLIT if may_split else effort
-            price_blocks(diagram, pile, bounds, windows, work, own, batch.deadline.flag)
+def price_on(
+    diagram: Diagram, room: Room, batch: Batch, effort: Effort, blocks: Ints, windows: Windows,
+    work: Work, pair: int = 0,
+) -> None:  # fmt: skip
+    """Price `blocks`. Bounds ignore pairs, so a long proof decides the next `pair` both ways."""
+    may_split = effort is EXACT and pair < len(work.pairs)
 
-        list(batch.map(run, shares(batch, blocks)))
-        if not may_split or batch.deadline.expired:
-            return
-        if len(blocks := blocks[work.bounds[blocks] < work.values[blocks]]):
-            sides = split_on_pair(work, pair)
-            for side in sides:
-                self._price(diagram, batch, effort, blocks, pair + 1, windows, side)
-            work.bounds[blocks] = np.minimum(*(side.bounds[blocks] for side in sides))
+    def run(pile: Ints) -> None:
+        own = _BEFORE_A_SPLIT if may_split else effort
+        price_blocks(diagram, pile, room.bounds(diagram), windows, work, own, batch.deadline.flag)
+
+    list(batch.map(run, shares(batch, blocks)))
+    if not may_split or batch.deadline.expired:
+        return
+    if len(blocks := blocks[work.bounds[blocks] < work.values[blocks]]):
+        sides = split_on_pair(work, pair)
+        for side in sides:
+            price_on(diagram, room, batch, effort, blocks, windows, side, pair + 1)
+        work.bounds[blocks] = np.minimum(*(side.bounds[blocks] for side in sides))

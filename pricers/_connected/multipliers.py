@@ -5,10 +5,9 @@ import numpy as np
 from bnp.kernels import Bools, Floats, kernel
 from bnp.pricers._connected.lanes import LANES
 from bnp.pricers._connected.spec import Windows
+from bnp.pricers._connected.unconnected import best_multipliers
 
 _SPREAD = np.array([0, 0.1, 0.25, 0.45, 0.7, 1, 1.6, 3, -0.1, -0.25, -0.5, -1, -2, -4, -9, -25])
-_SWEEPS = 8
-_BISECTIONS = 12
 
 
 @kernel
@@ -34,7 +33,7 @@ def choose(windows: Windows, costs: Floats, lower: Bools, upper: Bools) -> Float
             multipliers[0, lane] = _SPREAD[lane] * scales[0]
         return multipliers
 
-    centre = _without_connectivity(windows, costs, lower, upper, scales)
+    centre = best_multipliers(windows, costs, lower, upper)
     for lane in range(LANES - 1):
         # Lane 0 is the centre. The others step along one window or along all, near and far.
         direction, turn = (lane - 1) // 2 % (count + 1), (lane - 1) // (2 * count + 2)
@@ -43,28 +42,3 @@ def choose(windows: Windows, costs: Floats, lower: Bools, upper: Bools) -> Float
             share = 1.0 if direction == window + 1 else 1.0 / count if direction == 0 else 0.0
             multipliers[window, lane] = centre[window] + step * share * scales[window]
     return multipliers
-
-
-@kernel
-def _without_connectivity(
-    windows: Windows, costs: Floats, lower: Bools, upper: Bools, scales: Floats
-) -> Floats:
-    """Maximise the Lagrangian function of the knapsack relaxation, by coordinates and bisection."""
-    weights, centre, priced = windows.weights, np.zeros(len(scales)), costs.copy()
-    for sweep in range(_SWEEPS):
-        for window in range(len(scales)):
-            shift, step = 0.0, 4 * scales[window] / (1 + sweep)
-            for _ in range(_BISECTIONS):
-                load = 0.0
-                for vertex in range(len(costs)):
-                    wanted = priced[vertex] + shift * weights[vertex, window] < 0
-                    load += weights[vertex, window] * (lower[vertex] | (upper[vertex] & wanted))
-                limit = (
-                    windows.most[window] if centre[window] + shift > 0 else windows.least[window]
-                )
-                shift += step if load > limit else -step
-                step /= 2
-            centre[window] += shift
-            for vertex in range(len(costs)):
-                priced[vertex] += shift * weights[vertex, window]
-    return centre

@@ -100,7 +100,7 @@ def test_a_search_after_labels_that_ran_out_equals_enumeration(monkeypatch):
 def test_stages_that_stop_early_claim_only_what_they_have_proved(monkeypatch):
     monkeypatch.setattr(diagram_pricer, "_TURNS", 3)
     monkeypatch.setattr(diagram_pricer, "_PLENTIFUL_BLOCKS", 1)
-    monkeypatch.setattr(diagram_pricer, "_FOR_A_BOUND", diagram_pricer.Effort(6, 0, 0))
+    monkeypatch.setattr(diagram_pricer, "FOR_A_BOUND", diagram_pricer.Effort(6, 0, 0))
     stopped = np.zeros(2, int)
     for seed in range(200):
         sets, batch, feasible = random_batch(seed)
@@ -150,6 +150,7 @@ def test_many_labels_agree_with_the_search_and_give_feasible_runners_up():
 def test_without_a_shared_diagram_auto_equals_enumeration(states, splits, monkeypatch):
     monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
     monkeypatch.setattr(cascade, "_ROOT_STATES", states)
+    monkeypatch.setattr(cascade, "NeighbourhoodPricer", lambda *_: None)
     monkeypatch.setattr(root_by_root, "_MOST_SPLITS", splits)
     for seed in range(150):
         assert_prices_correctly(seed, "auto")
@@ -197,12 +198,14 @@ def assert_exact_at_any_magnitude(seed, method, share=1e-14):
             assert any(g <= noise[c.block] for g, c in zip(gains, priced.columns, strict=True))
 
 
-@pytest.mark.parametrize("way", ["depth first", "labels", "root by root"])
+@pytest.mark.parametrize("way", ["depth first", "labels", "root by root", "neighbourhoods"])
 def test_costs_of_any_magnitude_are_priced_exactly(way, monkeypatch):
     if way == "depth first":
         monkeypatch.setattr(cascade, "EXACT", diagram_pricer.Effort(10**9, 0, 0))
-    if way == "root by root":
+    if way in ("root by root", "neighbourhoods"):
         monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
+    if way == "root by root":
+        monkeypatch.setattr(cascade, "NeighbourhoodPricer", lambda *_: None)
     for seed in range(120):
         assert_exact_at_any_magnitude(seed, "auto")
 
