@@ -1,22 +1,24 @@
 """Districting by branch-and-price: a column is a district, priced from its centre."""
 
+import math
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal
 
 import numpy as np
 
 import bnp
-from bnp.branching import RyanFoster
+from bnp.branching import BlockRegions
 from bnp.graph import components
 from bnp.models._large import check_time_for, or_heuristic
 from bnp.models._setup import OutOfTime, out_of_time
-from bnp.models.districting._hess import hess
+from bnp.models.districting._hess import hess, was_saved_by_hess
 from bnp.models.districting._instance import Instance
 from bnp.models.districting._search import Search
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
 
 _TOLERANCE = 1e-9
-_HESS_NODES = 300
+# The tree finds good plans itself, and at its nodes the heuristics start from the LP's centres.
+_ROUNDS_BEFORE_PRICING = 40
 
 
 def solve(
@@ -31,10 +33,12 @@ def solve(
     """Solve an instance."""
     if reason := _plainly_infeasible(instance):
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+    if method == pricer == "auto" and was_saved_by_hess(options.start or options.known):
+        method = "hess"
     search = Search(instance, options)
-    search.start()
+    search.start(math.inf if method == "hess" else _ROUNDS_BEFORE_PRICING)
     try:
-        if method == "hess" or (method == pricer == "auto" and _suits_hess(instance)):
+        if method == "hess":
             result = hess(instance, search).solve(options)
         else:
             result = _branch_and_price(instance, search, pricer, options.clock).solve(options)
@@ -65,7 +69,7 @@ def _branch_and_price(
         name="districts",
     )
     problem.add_constraints(districts[:, node] == 1 for node in range(size))
-    problem.add_branching(RyanFoster(districts, instance.graph.edges))
+    problem.add_branching(BlockRegions(districts, instance.distances))
 
     def annealing(node: bnp.Node) -> Iterator[bnp.Proposal]:
         if search.is_due(node):
@@ -87,12 +91,6 @@ def _branch_and_price(
 def _labelled(instance: Instance, plan: list[bnp.Column]) -> dict[str, Any]:
     parts = sorted(column.indices.tolist() for column in plan)
     return {"parts": [[instance.labels[node] for node in part] for part in parts]}
-
-
-def _suits_hess(instance: Instance) -> bool:
-    """Windows that are narrower than a node is heavy make pricing hard, and its bound no better."""
-    narrow = instance.weights.max(axis=0) > 2 * (instance.upper - instance.lower)
-    return bool(narrow.any()) and len(instance.labels) <= _HESS_NODES
 
 
 def _plainly_infeasible(instance: Instance) -> str | None:

@@ -1,11 +1,13 @@
 """The compact twin: Hess's assignment model, with connectivity as lazy cuts."""
 
 from collections.abc import Iterator
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
 import bnp
+from bnp.io import read_json
 from bnp.models._large import Deferred
 from bnp.models._setup import Watch
 from bnp.models.districting._instance import Instance
@@ -22,6 +24,14 @@ def hess(instance: Instance, search: Search | None = None) -> bnp.Formulation:
     if (size := len(instance.labels)) > _MAX_NODES:
         raise bnp.InputError(f"the compact formulation takes up to {_MAX_NODES} nodes, not {size}")
     return Deferred(lambda deadline: _assignment(instance, search, Watch(deadline, size**2)))
+
+
+def was_saved_by_hess(state: object) -> bool:
+    """Tell whether `state` is a saved file whose only plan is in this model's variables."""
+    if not isinstance(state, str | PathLike):
+        return False
+    solutions = [problem["solution"] for problem in read_json(state)["problems"].members().values()]
+    return {bool(solution["variables"]) for solution in solutions if solution} == {True}
 
 
 def _assignment(instance: Instance, search: Search | None, watch: Watch) -> bnp.Formulation:

@@ -54,10 +54,10 @@ class Search:
         self._best_cost = math.inf
         self._next_node, self._rounds_per_call, self._partitioned = 1, 2, 0
 
-    def start(self) -> None:
+    def start(self, most_rounds: float = math.inf) -> None:
         """Search until fresh starts keep reaching the best plan; then combine their districts."""
         size, clock, hits = len(self._instance.labels), self._deadline, 0
-        for attempt in range(min(size**2 // 4 + 2, _START_WORK // size**2 + 20)):
+        for attempt in range(int(min(size**2 // 4 + 2, _START_WORK // size**2 + 20, most_rounds))):
             before, self._rounds_per_call = self._best_cost, 2 + attempt // 6
             cost = self._round(np.ones(size), fresh=attempt % 2 == 0)
             hits = (

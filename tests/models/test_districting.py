@@ -80,6 +80,15 @@ def test_the_heuristics_alone_find_a_good_plan():
     assert len(search.take_columns()) > 4
 
 
+@pytest.mark.parametrize("method", ["branch-and-price", "hess"])
+def test_auto_goes_on_with_the_method_that_saved_the_state(method, tmp_path):
+    graph, state = nx.parse_graphml(districting.MODEL.generate(1, vertices=10)), tmp_path / "state"
+    first = districting.solve(graph, 2, tolerance=0.2, method=method, save=state)
+    again = districting.solve(graph, 2, tolerance=0.2, start=state)
+    assert again.objective == pytest.approx(first.objective)
+    assert ("scip" in again.statistics) == (method == "hess")
+
+
 def test_longitude_and_latitude_give_kilometres():
     graph = nx.path_graph(["Paris", "Berlin"])
     graph.nodes["Paris"].update(lon=2.3522, lat=48.8566, population=1)
@@ -127,13 +136,14 @@ def test_a_published_territory(data, optima):
 
 
 def test_published_counties(data):
-    def solve(code, state):
+    def solve(code, state, districts=2):
         folder = data / "districting" / "counties"
-        settings = {"districts": 2, "tolerance": [0.005], "objective": "inertia"}
+        settings = {"districts": districts, "tolerance": [0.005], "objective": "inertia"}
         matrix = folder / "derived_distances" / f"{state}.csv"
         return districting.MODEL.run(
             districting.MODEL.read(folder / f"county{code}.json", distances=matrix, **settings)
         )
 
     assert solve(23, "ME").objective / 1e6 == pytest.approx(19093.26, abs=0.01)
+    assert solve(54, "WV", 3).bound / 1e6 == pytest.approx(12000.62, abs=0.01)
     assert solve(33, "NH").status == "infeasible"
