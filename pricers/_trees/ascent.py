@@ -138,12 +138,12 @@ def _take_turn(
     """Raise the cuts around `terminal` while they are the smallest. Return the new bound.
 
     Its set holds the vertices from which saturated arcs lead to it. If an active terminal is among
-    them, that one has the smaller set, and this one waits until the other's prize is used up.
+    them, that one has the smaller set, and this one waits until no prize is left in the other's.
     """
     reduced, visits, members, cut = work.reduced_costs, work.visits, work.members, work.cut
     largest = _PATIENCE * work.heap.keys[0] if work.heap.length[0] else np.inf
     members[0], visits[terminal] = terminal, turn
-    scanned, found, width = 0, 1, 0
+    scanned, found, width, paying = 0, 1, 0, 0
     while bound < cutoff:
         while scanned < found:
             vertex = members[scanned]
@@ -162,7 +162,13 @@ def _take_turn(
                         members[found], visits[tail] = tail, turn
                         found += 1
 
-        step, listed, width = work.remaining_prizes[terminal], width, 0
+        # Any prize in the set can pay for its cut, which saves finding the same set again.
+        while paying < found and work.remaining_prizes[members[paying]] == 0:
+            paying += 1
+        if paying == found:
+            _retire(terminal, float(width), work)
+            return bound
+        step, listed, width = work.remaining_prizes[members[paying]], width, 0
         for place in range(listed):
             arc = cut[place]
             if visits[graph.tails[arc]] != turn:
@@ -182,10 +188,7 @@ def _take_turn(
             if reduced[arc] == 0 and visits[tail] != turn:
                 members[found], visits[tail] = tail, turn
                 found += 1
-        work.remaining_prizes[terminal] -= step
-        if work.remaining_prizes[terminal] == 0:
-            _retire(terminal, float(width), work)
-            return bound
+        work.remaining_prizes[members[paying]] -= step
     return bound
 
 
@@ -202,12 +205,20 @@ def _follow(terminal: int, leader: int, work: Workspace) -> None:
 
 @inner_kernel
 def _retire(terminal: int, width: float, work: Workspace) -> None:
-    """Hand the cut of a terminal whose prize is used up to those that wait for it."""
-    work.states[terminal], waiting = _IDLE, work.first_waiting[terminal]
-    while waiting >= 0:
-        work.states[waiting] = _ACTIVE
-        push(work.heap, waiting, width)
-        waiting = work.next_waiting[waiting]
+    """Wake those that wait for a terminal whose set has no prize left, or for one in that set."""
+    retiring, count = work.members, 1
+    work.states[terminal], retiring[0] = _IDLE, terminal
+    while count:
+        count -= 1
+        waiting = work.first_waiting[retiring[count]]
+        while waiting >= 0:
+            if work.remaining_prizes[waiting] > 0:
+                work.states[waiting] = _ACTIVE
+                push(work.heap, waiting, width)
+            else:
+                retiring[count] = waiting
+                count += 1
+            waiting = work.next_waiting[waiting]
 
 
 @inner_kernel

@@ -7,7 +7,7 @@ import numpy as np
 from bnp.kernels import Bools, Flag, Floats, Ints, inner_kernel, is_set
 from bnp.pricers._trees.ascent import Arcs
 from bnp.pricers._trees.heap import Heap, clear, empty_heap, pop, push
-from bnp.pricers._trees.network import DELETED, Directed, Network
+from bnp.pricers._trees.network import DELETED, Directed, Network, as_directed
 
 # The search around a vertex scans so many arcs, and so many more for each of its own. Most detours
 # have two or three edges, and reduced costs remove the edges that a longer search would.
@@ -26,7 +26,7 @@ class _Labels(NamedTuple):
     heap: Heap
 
 
-def without_long_edges(network: Network, directed: Directed, stop: Flag) -> Network:
+def without_long_edges(network: Network, stop: Flag) -> Network:
     """Delete the edges that are no shorter than the bottleneck Steiner distance of their ends.
 
     Without such an edge a tree falls in two, and some stretch of the detour joins the parts at no
@@ -45,7 +45,7 @@ def without_long_edges(network: Network, directed: Directed, stop: Flag) -> Netw
         direct_edges=np.full(size + 1, -1),
         heap=empty_heap(size),
     )
-    _test_edges(reduced, directed.arcs, labels, stop)
+    _test_edges(reduced, as_directed(network).arcs, labels, stop)
     return reduced
 
 

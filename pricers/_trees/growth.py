@@ -44,22 +44,6 @@ class Grower:
         count = _span(self._network, arcs, root, vertices, self._scratch)
         return self._scratch.parent_arcs[self._scratch.order[1:count]] >> 1
 
-    def improve(self, tree: Tree, rng: np.random.Generator) -> Tree:
-        """Grow the tree anew between its own terminals, at a discount on its own vertices."""
-        directed = self._directed
-        while True:
-            inside = np.append(tree.vertices, False)
-            targets = inside & (directed.prizes > 0)
-            root = int(rng.choice(np.flatnonzero(targets))) if targets.any() else -1
-            if root < 0:
-                return tree
-            other = self.grow(
-                root, directed.costs * np.where(inside, 0.9, 1)[directed.arcs.heads], targets
-            )
-            if other.cost >= tree.cost:
-                return tree
-            tree = other
-
     def span(self, root: int, vertices: Bools) -> Tree:
         """Return the best part of a minimum spanning tree of the `vertices` that `root` reaches.
 

@@ -30,8 +30,16 @@ class Found(NamedTuple):
 
     def traced_back(self) -> Ints:
         """Return its elements in the first network."""
+        elements = self.traced_back_to(None)
+        assert elements is not None
+        return elements
+
+    def traced_back_to(self, target: Origin | None) -> Ints | None:
+        """Return its elements in the network with the origin `target`, if it stems from that."""
         elements, origin = self.elements, self.origin
-        while origin is not None:
+        while origin is not target:
+            if origin is None:
+                return None
             chosen = np.zeros(origin.elements, np.bool_)
             chosen[origin.kept[elements]] = True
             expand(origin.absorbed, origin.absorbers, chosen)

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 
 from bnp import Deadline, ModelError, Progress, Result, TreeNode
 from bnp.pricers._trees.account import Account
-from bnp.pricers._trees.branching import Means, Search
 from bnp.pricers._trees.growth import Grower
+from bnp.pricers._trees.means import Means
 from bnp.pricers._trees.network import REQUIRED, Network, as_directed
 from bnp.pricers._trees.problem import Subgraph, SubgraphProblem, checked_problem
 from bnp.pricers._trees.relaxation import Relaxation
+from bnp.pricers._trees.search import Search
 from bnp.pricers._trees.tree_log import TreeLog
 
 
@@ -78,9 +79,7 @@ def cheapest_subgraph(
         account.offer(known, problem.cost(known))
     solver = _Solver(account, means, labels)
     solver.solve(problem)
-    return dataclasses.replace(
-        account.result(), statistics=dict(means.statistics), tree=solver.tree
-    )
+    return dataclasses.replace(account.result(), statistics=means.statistics, tree=solver.tree)
 
 
 class _Solver:
@@ -136,7 +135,7 @@ class _Solver:
                 found = account.value if account.value < value_before else None
                 log.record(finished, found, account.deadline.elapsed)
                 account.nodes, value_before = account.nodes + 1, account.value
-            account.open_nodes = search.open_nodes + len(self._waiting)
+            account.open_nodes = len(search.open_nodes) + len(self._waiting)
             account.tell("round" if finished is None else "node")
             if account.status:
                 break

@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from bnp import TreeNode
-from bnp.pricers._trees.branching import Node
+from bnp.pricers._trees.nodes import Node
 
 _MOST_NODES = 10_000  # As many as `Result.tree` promises.
 

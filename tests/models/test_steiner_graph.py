@@ -213,8 +213,7 @@ def test_a_saved_tree_is_a_start_and_a_known_solution(generated, tmp_path, monke
     assert MODEL.run(instance, time_limit=0).objective > optimum
     assert MODEL.run(instance, time_limit=0, start=state).objective == optimum
     assert MODEL.run(instance, known=state, check=True).objective == optimum
-    monkeypatch.setattr("bnp.pricers._trees.branching.Search._offer", lambda *_: None)
-    monkeypatch.setattr("bnp.pricers._trees.branching.Search._process", lambda *_: iter(()))
+    monkeypatch.setattr("bnp.pricers._trees.search.Search._process", lambda *_: iter(()))
     with pytest.raises(bnp.CheckError, match="removed the known solution"):
         MODEL.run(instance, known=state)
 

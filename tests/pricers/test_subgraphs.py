@@ -6,7 +6,7 @@ import pytest
 
 import bnp
 from bnp.pricers import cheapest_subgraph
-from bnp.pricers._trees import branching
+from bnp.pricers._trees import nodes, search, windows
 from tests.graphs import connected_sets, random_graph
 
 KINDS = ["steiner", "prizes", "vertices", "mixed", "signed"]
@@ -66,21 +66,21 @@ def assert_is_solution(given, result):
 @pytest.fixture
 def blind(monkeypatch):
     """Without heuristics, a wrong bound or reduction cannot hide behind a good first solution."""
-    search = branching.Search._search_trees
+    search_trees = search.Search._search_trees
 
     def keep_quiet(self, *arguments):
         kept = self.best, self.cutoff
-        tree = search(self, *arguments)
+        tree = search_trees(self, *arguments)
         self.best, self.cutoff = kept
         return tree
 
-    monkeypatch.setattr(branching.Search, "_search_trees", keep_quiet)
+    monkeypatch.setattr(search.Search, "_search_trees", keep_quiet)
 
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_optimum_equals_brute_force(kind, request):
     cases = [(given := case(seed, kind), brute_force(given)[0]) for seed in range(80)]
-    nodes = []
+    counts = []
     for has_heuristics in (True, False):
         if not has_heuristics:
             request.getfixturevalue("blind")
@@ -91,8 +91,8 @@ def test_the_optimum_equals_brute_force(kind, request):
                 if optimum < math.inf:
                     assert result.objective == result.bound == optimum
                     assert_is_solution(given, result)
-                nodes.append(result.nodes)
-    assert max(nodes) > 2
+                counts.append(result.nodes)
+    assert max(counts) > 2
     assert any(optimum == math.inf for _, optimum in cases)
 
 
@@ -168,6 +168,46 @@ def test_the_bound_is_valid_wherever_the_search_stops(given):
         assert result.bound <= optimum <= result.objective
         assert_is_solution(given, result)
     assert {own.status for own in results} >= {"time_limit", "node_limit", "gap_limit"}
+
+
+def dreyfus_wagner(size, edges, costs, terminals):
+    """Return the cost of a Steiner tree, by dynamic programming over the sets of terminals."""
+    (graph := nx.empty_graph(size)).add_weighted_edges_from(zip(*edges.T, costs, strict=True))
+    distances = nx.floyd_warshall_numpy(graph)
+    trees = {1 << place: distances[terminal] for place, terminal in enumerate(terminals)}
+    for whole in range(3, 2 ** len(terminals)):
+        if parts := [part for part in range(1, whole) if part & whole == part]:
+            joined = np.min([trees[part] + trees[whole ^ part] for part in parts], axis=0)
+            trees[whole] = (joined[:, None] + distances).min(axis=0)
+    return trees[2 ** len(terminals) - 1].min()
+
+
+def test_a_search_that_is_short_of_memory_finds_the_same_optimum(monkeypatch):
+    optimum = cheapest_subgraph(**hypercube(0)).objective
+    monkeypatch.setattr(nodes, "_MOST_OPEN_ELEMENTS", 0)
+    result = cheapest_subgraph(**hypercube(0), listener=(events := []).append)
+    assert (result.objective, result.nodes > 10) == (optimum, True)
+    assert all(event.bound <= optimum for event in events if event.bound is not None)
+
+
+def test_larger_trees_equal_those_of_dynamic_programming(monkeypatch):
+    monkeypatch.setattr(windows, "_FIRST_SIZE", 6)
+    results = []
+    for seed in range(0, 24, 2):
+        given = hypercube(seed, dimension=6)
+        terminals = np.random.default_rng(seed).choice(np.flatnonzero(given["required"]), 8, False)
+        given["required"] = np.isin(np.arange(64), terminals)
+        results.append(result := cheapest_subgraph(**given))
+        assert result.objective == dreyfus_wagner(
+            64, given["edges"], given["edge_costs"], terminals
+        )
+        assert_is_solution(given, result)
+    assert any("windows" in own.statistics for own in results)
+
+
+def test_the_same_seed_gives_the_same_search():
+    first, second = (cheapest_subgraph(**hypercube(1), seed=3) for _ in range(2))
+    assert [node.decisions for node in first.tree] == [node.decisions for node in second.tree]
 
 
 def test_the_tree_names_its_decisions():
