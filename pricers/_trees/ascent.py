@@ -15,8 +15,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from bnp.graph import directed
+from bnp.heap import Heap, clear, empty_heap, pop, push
 from bnp.kernels import Flag, Floats, Ints, inner_kernel, is_set
-from bnp.pricers._trees.heap import Heap, clear, empty_heap, pop, push
 
 # Small cuts go first, since they use up few arcs. A cut stays in turn until it is this many times
 # as large as the next, which saves finding it again (Pajor, Uchoa and Werneck 2018).

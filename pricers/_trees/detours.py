@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp.heap import Heap, clear, empty_heap, pop, push
 from bnp.kernels import Bools, Flag, Floats, Ints, inner_kernel, is_set
 from bnp.pricers._trees.ascent import Arcs
-from bnp.pricers._trees.heap import Heap, clear, empty_heap, pop, push
 from bnp.pricers._trees.network import DELETED, Directed, Network, as_directed
 
 # The search around a vertex scans so many arcs, and so many more for each of its own. Most detours

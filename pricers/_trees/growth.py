@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from bnp.heap import Heap, empty_heap, pop, push
 from bnp.kernels import Bools, Floats, Ints, inner_kernel
 from bnp.pricers._trees.ascent import Arcs
-from bnp.pricers._trees.heap import Heap, empty_heap, pop, push
 from bnp.pricers._trees.network import REQUIRED, Directed, Network, Tree
 
 

@@ -6,6 +6,8 @@ import numpy as np
 
 from bnp.kernels import Floats, Ints, inner_kernel
 
+__all__ = ["Heap", "clear", "empty_heap", "pop", "push"]
+
 
 class Heap(NamedTuple):
     """`vertices` and `keys` are in heap order; `places` has each vertex's position there, or -1."""
