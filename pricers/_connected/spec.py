@@ -68,7 +68,7 @@ class ConnectedSets:
         self.graph, self.size = graph, graph.size
         self.roots = None if roots is None else np.array(roots, np.int64)
         self.blocks = 1 if roots is None else len(roots)
-        self.windows = _windows(graph.size, weights, lower, upper)
+        self.windows = windows_of(graph.size, weights, lower, upper)
         shape = self.blocks, self.size
         self.allowed: Bools = np.array(np.broadcast_to(allowed, shape), bool)
         self.required: Bools = np.array(np.broadcast_to(required, shape), bool)
@@ -85,8 +85,11 @@ class ConnectedSets:
                 allowed &= vertex_distances(self.graph, weights, root, allowed, most)[0] < math.inf
 
 
-def _windows(size: int, weights: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Windows:
+def windows_of(size: int, weights: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> Windows:
+    """Return the windows of `size` variables, with their tolerance."""
     given = np.asarray(weights, np.float64)
+    if given.ndim > 2 or (given.ndim and len(given) not in (1, size)):
+        raise ModelError(f"give one weight, or one row, for each of the {size} variables")
     table: Floats = np.empty((size, given.shape[1] if given.ndim == 2 else 1))
     table[...] = given if given.ndim == 2 else given.reshape(-1, 1)
     if not (np.isfinite(table) & (table >= 0)).all():

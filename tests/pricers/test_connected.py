@@ -151,9 +151,16 @@ def test_without_a_shared_diagram_auto_equals_enumeration(states, splits, monkey
     monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
     monkeypatch.setattr(cascade, "_ROOT_STATES", states)
     monkeypatch.setattr(cascade, "NeighbourhoodPricer", lambda *_: None)
+    monkeypatch.setattr(cascade, "_RELAXATIONS", 0)
     monkeypatch.setattr(root_by_root, "_MOST_SPLITS", splits)
     for seed in range(150):
         assert_prices_correctly(seed, "auto")
+
+
+def test_dual_ascent_equals_enumeration_at_any_magnitude():
+    for seed in range(300):
+        assert_prices_correctly(seed, "ascent")
+        assert_exact_at_any_magnitude(seed, "ascent", share=1e-12)
 
 
 @pytest.mark.parametrize("method", ["scf", "c2f", "mcf", "ras", "rns"])

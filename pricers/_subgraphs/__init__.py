@@ -1,0 +1,1 @@
+"""Connected subgraphs within windows of weight, by branch-and-bound on dual ascent."""
