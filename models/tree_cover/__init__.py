@@ -13,10 +13,10 @@ from bnp.models._maps.geography import input_files
 from bnp.models.tree_cover import (
     _compact,
     _export,
-    _formulation,
     _generator,
     _plot,
     _reader,
+    _solve,
     _verify,
 )
 from bnp.models.tree_cover._export import to_frame, write_map
@@ -27,7 +27,7 @@ __all__ = ["MODEL", "Instance", "solve", "to_frame", "write_map"]
 MODEL = bnp.Model(
     summary="Cover a network with homogeneous connected parts of bounded weight.",
     read=_reader.read,
-    solve=_formulation.solve,
+    solve=_solve.solve,
     verify=_verify.verify,
     compact=_compact.compact,
     generate=_generator.generate,

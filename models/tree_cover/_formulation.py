@@ -1,107 +1,55 @@
 """The tree cover by branch-and-price: a column is a part, priced from its median."""
 
-import math
-from typing import Annotated, Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 import bnp
 from bnp.branching import BlockIntervals
-from bnp.graph import components
-from bnp.kernels import Ints
-from bnp.models._defaults import unless_chosen
-from bnp.models._large import check_time_for, or_heuristic
-from bnp.models._setup import OutOfTime, out_of_time
-from bnp.models.tree_cover._heuristic import Trimming, greedy_cover, penalty, trimmed
-from bnp.models.tree_cover._instance import Instance
-from bnp.models.tree_cover._medians import narrow_to_medians
-from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
+from bnp.kernels import Bools, Ints
+from bnp.lp import CoveringProgram
+from bnp.models.tree_cover._family import Family
 
-_TOLERANCE = 1e-9
+_COLUMNS_PER_ITEM = 2  # The master starts with so many. More only slow its first solves.
 
 
-def solve(
-    instance: Instance,
-    options: bnp.Options,
-    *,
-    pricer: Annotated[ConnectivityMethod, "The exact pricer."] = "auto",
-    radius: Annotated[bool, "Keep each root within its weight radius."] = True,
-    median_preprocessing: Annotated[bool, "Keep only what lets a root be the median."] = True,
-    articulation_cuts: Annotated[bool, "Add articulation-point cuts to pricing MIPs."] = True,
-    core_graph: Annotated[bool, "State connectivity in pricing MIPs on the core only."] = True,
-    spanning_tree: Annotated[bool, "Without a diagram, price on spanning trees first."] = True,
-    local_search: Annotated[bool, "Without a diagram, improve columns by local search."] = True,
-) -> bnp.Result[dict[str, Any]]:
-    """Solve an instance."""
-    if reason := _plainly_infeasible(instance):
-        return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
-    size, clock = len(instance.items), options.clock
-    cover = trimmed(instance, greedy_cover(instance, clock), clock)
-    try:
-        check_time_for(size**2, clock)
-        bounds = instance.graph, instance.weights, instance.lower, instance.upper
-        roots = np.argsort(instance.demands, kind="stable")
-        sets = ConnectedSets(*bounds, roots=roots, radius=radius, deadline=clock)
-        shares = narrow_to_medians(instance, sets, clock) if median_preprocessing else {}
-        check_time_for(size**2, clock)
-    except OutOfTime:
-        if len(np.unique(np.concatenate([np.empty(0, int), *cover]))) < size:
-            return out_of_time(options, bound=0.0)
-        value = math.fsum(penalty(instance, part) for part in cover)
-        return or_heuristic(out_of_time(options, bound=0.0), _labelled(instance, cover), value)
-    pricers = connected_pricers(
-        sets,
-        pricer,
-        spanning_tree=spanning_tree,
-        local_search=local_search,
-        articulation_cuts=articulation_cuts,
-        core_graph=core_graph,
-    )
-    # Columns this long rarely fit together by chance, so the MIP over them finds nothing.
-    options = options.replace(**unless_chosen(options, restricted_master=False))
-    result = _branch_and_price(instance, sets, pricers, cover).solve(options)
-    result.statistics.update({"median preprocessing": shares} if shares else {})
-    return result
+class Master(NamedTuple):
+    """The problem, and its family of parts."""
+
+    problem: bnp.Problem
+    parts: bnp.Subproblem
+    family: Family
+
+    def cover(self, solution: bnp.Point) -> list[Ints]:
+        """Return the items of each part of `solution`."""
+        return [self.family.items(column) for column, _ in solution.columns(self.parts)]
+
+    def proposal(self, cover: list[Ints]) -> bnp.Proposal:
+        """Return `cover` as a solution."""
+        return {self.parts: self.family.columns(cover)}
+
+    def start_from(self, program: CoveringProgram) -> None:
+        """Take the parts that an approximate LP likes best."""
+        starts, items, _ = program.sets
+        order = np.lexsort((program.reduced_costs(), -program.weights))
+        best = order[: _COLUMNS_PER_ITEM * len(program.prices)].tolist()
+        parts = (items[starts[own] : starts[own + 1]] for own in best)
+        self.problem.add_columns(self.parts, self.family.columns(parts))
 
 
-def _branch_and_price(
-    instance: Instance, sets: ConnectedSets, pricers: list[bnp.BatchPricer], cover: list[Ints]
-) -> bnp.Formulation:
-    size, demands = len(instance.items), instance.demands
-    problem = bnp.Problem()
+def master(
+    family: Family, pricers: Sequence[bnp.BatchPricer], needed: Bools | None = None
+) -> Master:
+    """Return the problem of covering the `needed` items, by default all."""
+    size, problem = len(family.blocks), bnp.Problem()
     parts = problem.add_subproblem(
         pricers,
-        blocks=size,
-        costs=instance.masses * np.abs(demands[sets.roots, None] - demands),
-        lower=sets.required,
-        upper=sets.allowed,
-        total=(0, size),  # In a minimal cover each part has a vertex to itself.
+        **family.statement(),
+        total=(0, size),  # In a minimal cover each part has an item to itself.
         name="parts",
     )
-    problem.add_constraints(parts[:, vertex] >= 1 for vertex in range(size))
+    items = range(size) if needed is None else needed.nonzero()[0].tolist()
+    problem.add_constraints(parts[:, item] >= 1 for item in items)
     problem.add_branching(BlockIntervals(parts))
-    problem.add_heuristic(trimming := Trimming(instance, parts))
-    problem.add_solution(trimming.proposal(cover))
-
-    def decode(solution: bnp.Point) -> dict[str, Any]:
-        return _labelled(instance, [column.indices for column, _ in solution.columns(parts)])
-
-    return bnp.Formulation(problem, decode)
-
-
-def _labelled(instance: Instance, cover: list[Ints]) -> dict[str, Any]:
-    parts = sorted(part.tolist() for part in cover)
-    return {"parts": [[instance.items[item] for item in part] for part in parts]}
-
-
-def _plainly_infeasible(instance: Instance) -> str | None:
-    weights, heaviest = instance.weights, int(instance.weights.argmax())
-    if weights[heaviest] > instance.upper * (1 + _TOLERANCE):
-        item, weight = instance.describe(heaviest), weights[heaviest]
-        return f"{item} weighs {weight:g}, more than the upper bound {instance.upper:g}"
-    lower, labels = instance.lower, components(instance.graph, np.ones(len(weights), bool))
-    totals = np.bincount(labels, weights)
-    if totals.min() < lower * (1 - _TOLERANCE):
-        item, total = instance.describe(int((labels == totals.argmin()).argmax())), totals.min()
-        return f"the component of {item} weighs {total:g}, less than the lower bound {lower:g}"
-    return None
+    return Master(problem, parts, family)

@@ -1,13 +1,14 @@
 """Primal heuristics: a greedy cover to start from, and trimming the overlaps of a cover."""
 
 import heapq
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 import bnp
 from bnp.graph import Adjacency, dominators
 from bnp.kernels import Bools, Floats, Ints, kernel
+from bnp.models.tree_cover._formulation import Master
 from bnp.models.tree_cover._instance import Instance
 
 
@@ -51,25 +52,15 @@ class Trimming:
 
     name = "trimming"
 
-    def __init__(self, instance: Instance, parts: bnp.Subproblem) -> None:
-        self._instance, self._parts = instance, parts
-        self._block = np.argsort(np.argsort(instance.demands, kind="stable"))
+    def __init__(self, instance: Instance, master: Master) -> None:
+        self._instance, self._master = instance, master
         self._last: bnp.Point | None = None
 
     def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
         if node.incumbent is not None and node.incumbent is not self._last:
             self._last = node.incumbent
-            parts = [column.indices for column, _ in self._last.columns(self._parts)]
-            yield self.proposal(trimmed(self._instance, parts, node.deadline))
-
-    def proposal(self, parts: Iterable[Ints]) -> bnp.Proposal:
-        """Return `parts` as a solution."""
-        columns, lower, upper = [], self._parts.lower, self._parts.upper
-        for part in parts:
-            block = self._block[_median(self._instance, part)]
-            if lower[block, part].sum() == lower[block].sum() and upper[block, part].all():
-                columns.append(bnp.Column(part, block=block))
-        return {self._parts: columns}
+            parts = self._master.cover(self._last)
+            yield self._master.proposal(trimmed(self._instance, parts, node.deadline))
 
 
 def _drop_one(instance: Instance, inside: Bools, times: Ints) -> bool:

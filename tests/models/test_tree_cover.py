@@ -67,7 +67,7 @@ def test_root_lp_and_optimum_equal_brute_force(chunk):
 @pytest.mark.parametrize(
     "options",
     [
-        *({"pricer": pricer} for pricer in ("scf", "c2f", "mcf", "ras", "rns")),
+        *({"pricer": pricer} for pricer in ("ascent", "scf", "c2f", "mcf", "ras", "rns")),
         {"pricer": "c2f", "spanning_tree": False, "local_search": False, "core_graph": False},
         {"radius": False, "median_preprocessing": False, "threads": 2},
         {"formulation": "compact"},
