@@ -105,8 +105,8 @@ class _Solver:
         if (feasible := _by_shortest_paths(problem)) is None:
             return True
         elsewhere = min((own for own, _ in self._waiting), default=math.inf)
-        account.offer(feasible, problem.cost(feasible))
         account.prove(min(bound, elsewhere))
+        account.offer(feasible, problem.cost(feasible))
         if account.status:
             return False
         relaxation = Relaxation(problem, feasible)
@@ -137,7 +137,8 @@ class _Solver:
                 account.nodes, value_before = account.nodes + 1, account.value
             account.open_nodes = len(search.open_nodes) + len(self._waiting)
             account.tell("round" if finished is None else "node")
-            if account.status:
+            # A node that has reached the cutoff is one step from its end, and then counts.
+            if account.status and (finished is not None or search.bound < search.cutoff):
                 break
         # The trees of several relaxations do not make one tree.
         self.tree = log.nodes(search.cutoff) if is_first else []

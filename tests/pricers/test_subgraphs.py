@@ -91,6 +91,7 @@ def test_the_optimum_equals_brute_force(kind, request):
                 if optimum < math.inf:
                     assert result.objective == result.bound == optimum
                     assert_is_solution(given, result)
+                assert "open" not in {node.outcome for node in result.tree}
                 counts.append(result.nodes)
     assert max(counts) > 2
     assert any(optimum == math.inf for _, optimum in cases)
