@@ -63,8 +63,8 @@ class NeighbourhoodPricer:
         thresholds, work = work.values.copy(), work._replace(upper=work.upper.copy())
         self._screen(batch, windows, work)
         screened, is_open = work.bounds.copy(), batch.active & (work.bounds < thresholds)
-        blocks = np.flatnonzero(is_open)
-        for diagram, own in self._neighbourhoods.cover(work.upper, blocks, batch.deadline):
+        blocks, spare = np.flatnonzero(is_open), int(_FUTILE_SHARE * len(is_open))
+        for diagram, own in self._neighbourhoods.cover(work.upper, blocks, spare, batch.deadline):
             price_on(diagram, self._room, batch, effort, own, windows, work)
             is_open[own] = False
         left |= is_open

@@ -37,20 +37,31 @@ class Neighbourhoods:
         self._inside = np.empty((0, sets.size), bool)
         self._too_many = sets.size + 1  # The fewest vertices whose diagram was too large.
 
-    def cover(self, needed: Bools, blocks: Ints, deadline: Deadline) -> list[Covered]:
-        """Return diagrams with the `needed` vertices of `blocks`, except where too large."""
+    def cover(self, needed: Bools, blocks: Ints, spare: int, deadline: Deadline) -> list[Covered]:
+        """Return diagrams with the `needed` vertices of `blocks`, except where too large.
+
+        If that would leave out more than `spare` blocks, diagrams for the others are not built.
+        """
         chosen = _first_fitting(self._inside, needed, blocks)
         missing = blocks[chosen == _NONE]
-        for block in missing[np.argsort(needed[missing].sum(axis=1), kind="stable")]:
-            if deadline.expired or self._is_full or needed[block].sum() >= self._too_many:
-                break
-            if _first_fitting(self._inside, needed, np.array([block]))[0] == _NONE:
-                if not self._add(self._with_neighbours(needed[block]), deadline):
-                    self._add(needed[block], deadline)
+        missing = missing[np.argsort(needed[missing].sum(axis=1), kind="stable")]
+        if len(missing) <= spare or self._provide(needed, missing[-spare - 1], deadline):
+            for block in missing.tolist():
+                if not self._provide(needed, block, deadline):
+                    break
         if len(missing):
             chosen = _first_fitting(self._inside, needed, blocks)
         used = np.unique(chosen[chosen != _NONE]).tolist()
         return [Covered(self._diagrams[own], blocks[chosen == own]) for own in used]
+
+    def _provide(self, needed: Bools, block: int, deadline: Deadline) -> bool:
+        """Build a diagram for `block` unless one fits. Tell whether it has one now."""
+        if _first_fitting(self._inside, needed, np.array([block]))[0] != _NONE:
+            return True
+        if deadline.expired or self._is_full:
+            return False
+        own = needed[block]
+        return self._add(self._with_neighbours(own), deadline) or self._add(own, deadline)
 
     @property
     def _is_full(self) -> bool:
