@@ -9,25 +9,25 @@ import bnp
 from bnp.graph import Adjacency, dominators
 from bnp.kernels import Bools, Floats, Ints, kernel
 from bnp.models.tree_cover._formulation import Master
-from bnp.models.tree_cover._instance import Instance
+from bnp.models.tree_cover._parts import Network, median_item
 
 
-def greedy_cover(instance: Instance, deadline: bnp.Deadline) -> list[Ints]:
+def greedy_cover(network: Network, deadline: bnp.Deadline) -> list[Ints]:
     """Grow a part from each vertex that is still bare. Some may stay so."""
-    covered, parts = np.zeros(len(instance.items), bool), []
-    data = instance.graph, instance.weights, instance.demands
-    for seed in np.argsort(-instance.demands, kind="stable").tolist():
+    covered, parts = np.zeros(len(network.weights), bool), []
+    data = network.graph, network.weights, network.demands
+    for seed in np.argsort(-network.demands, kind="stable").tolist():
         if not covered[seed] and not deadline.expired:
-            inside = _grow(*data, covered, seed, instance.lower, instance.upper)
+            inside = _grow(*data, covered, seed, network.lower, network.upper)
             if inside.any():
                 covered |= inside
                 parts.append(np.flatnonzero(inside))
     return parts
 
 
-def trimmed(instance: Instance, parts: list[Ints], deadline: bnp.Deadline) -> list[Ints]:
+def trimmed(network: Network, parts: list[Ints], deadline: bnp.Deadline) -> list[Ints]:
     """Return `parts` without the doubly covered vertices that they can do without."""
-    times = np.bincount(np.concatenate([np.empty(0, int), *parts]), minlength=len(instance.items))
+    times = np.bincount(np.concatenate([np.empty(0, int), *parts]), minlength=len(network.weights))
     kept = []
     for part in parts:
         if (times[part] > 1).all():
@@ -35,16 +35,10 @@ def trimmed(instance: Instance, parts: list[Ints], deadline: bnp.Deadline) -> li
             continue
         inside = np.zeros(len(times), bool)
         inside[part] = True
-        while not deadline.expired and _drop_one(instance, inside, times):
+        while not deadline.expired and _drop_one(network, inside, times):
             pass
         kept.append(np.flatnonzero(inside))
     return kept
-
-
-def penalty(instance: Instance, part: Ints) -> float:
-    """Return what a part costs."""
-    deviations = np.abs(instance.demands[part] - instance.demands[_median(instance, part)])
-    return float(instance.masses[part] @ deviations)
 
 
 class Trimming:
@@ -52,38 +46,32 @@ class Trimming:
 
     name = "trimming"
 
-    def __init__(self, instance: Instance, master: Master) -> None:
-        self._instance, self._master = instance, master
+    def __init__(self, network: Network, master: Master) -> None:
+        self._network, self._master = network, master
         self._last: bnp.Point | None = None
 
     def __call__(self, node: bnp.Node) -> Iterator[bnp.Proposal]:
         if node.incumbent is not None and node.incumbent is not self._last:
             self._last = node.incumbent
             parts = self._master.cover(self._last)
-            yield self._master.proposal(trimmed(self._instance, parts, node.deadline))
+            yield self._master.proposal(trimmed(self._network, parts, node.deadline))
 
 
-def _drop_one(instance: Instance, inside: Bools, times: Ints) -> bool:
+def _drop_one(network: Network, inside: Bools, times: Ints) -> bool:
     part = np.flatnonzero(inside)
     loose = inside & (times > 1)
-    loose &= instance.weights <= instance.weights[part].sum() - instance.lower
+    loose &= network.weights <= network.weights[part].sum() - network.lower
     if not loose.any():
         return False
-    root = _median(instance, part)
-    loose[root] = loose[dominators(instance.graph, root, inside)[1][part[part != root]]] = False
+    root = median_item(network, part.copy())
+    loose[root] = loose[dominators(network.graph, root, inside)[1][part[part != root]]] = False
     if not loose.any():
         return False
-    savings = instance.masses * np.abs(instance.demands - instance.demands[root])
+    savings = network.masses * np.abs(network.demands - network.demands[root])
     vertex = np.where(loose, savings, -1).argmax()
     inside[vertex] = False
     times[vertex] -= 1
     return True
-
-
-def _median(instance: Instance, part: Ints) -> int:
-    part = part[np.argsort(instance.demands[part], kind="stable")]
-    masses = instance.masses[part].cumsum()
-    return int(part[masses.searchsorted(masses[-1] / 2)])
 
 
 @kernel

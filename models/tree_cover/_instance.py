@@ -13,12 +13,13 @@ from bnp.kernels import Ints, kernel
 from bnp.models._maps.geography import FEATURES, geography_of
 from bnp.models._maps.source import layer_or_graph
 from bnp.models._windows import weight_window
-from bnp.models.tree_cover._roads import Junctions, network_of
+from bnp.models.tree_cover._roads import Junctions, road_network
 from bnp.models.tree_cover._streets import Directions, check_directions, street_graph
 
 Median = Literal["weighted", "unweighted"]
 
 MAX_ITEMS = 50_000
+_MOST_TOUCHES = 200_000_000  # Of one edge by another. Listing them takes 1.6 GB.
 
 
 class Instance:
@@ -69,7 +70,7 @@ class Instance:
             raise InputError(f"the median is 'weighted' or 'unweighted', not {median!r}")
         check_directions(directions)
         source, join = layer_or_graph(network, crs), directions == "join"
-        network, weight, demand = network_of(
+        network, weight, demand = road_network(
             source, weight, demand, crs=crs, snap=snap, junctions=junctions, join=join
         )
         if not len(network):
@@ -104,7 +105,11 @@ class Instance:
         ends = [list({position[edge[0]], position[edge[1]]}) for edge in self.items]
         incidence = hypergraph(len(position), ends)
         starts = np.zeros(len(ends) + 1, np.int64)
-        neighbours = np.empty((np.diff(incidence.vertex_starts) ** 2).sum(), np.int64)
+        degrees = np.diff(incidence.vertex_starts)
+        if (degrees**2).sum() > _MOST_TOUCHES:
+            hub = list(position)[degrees.argmax()]
+            raise InputError(f"too many edges touch each other: {degrees.max()} at node {hub!r}")
+        neighbours = np.empty((degrees**2).sum(), np.int64)
         _list_touching_edges(incidence, starts, neighbours)
         return Adjacency(starts, neighbours[: starts[-1]])
 

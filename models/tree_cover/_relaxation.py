@@ -25,7 +25,9 @@ _LEAST_RATE = 0.05  # Of the first prices, so that prices that have fallen to 0 
 # The pool is cut back to so many parts when it has half as many more.
 _SETS_PER_ITEM, _LEAST_SETS, _POOL_GROWTH = 4, 20, 1.5
 # A dive takes the parts that weigh this much, and of the others a share of those still to come.
-_SURE_WEIGHT, _SHARE_PER_STEP, _ROUNDS_PER_STEP = 0.8, 0.03, 4
+_SURE_WEIGHT, _ROUNDS_PER_STEP = 0.8, 4
+# Among many parts that share grows, since those far apart do not affect each other.
+_LEAST_SHARE, _MOST_SHARE, _SHARE_PER_PART = 0.03, 0.15, 3e-4
 
 
 class Relaxation:
@@ -38,7 +40,7 @@ class Relaxation:
         rng: np.random.Generator,
         deadline: bnp.Deadline,
     ) -> None:
-        self.program, self._network, self._rng, self._deadline = program, network, rng, deadline
+        self.program, self._network, self._rng, self.deadline = program, network, rng, deadline
         self._room = nursery(len(network.weights), int(rng.integers(2**62)))
         self._sizes = network.masses + _SIZE_OF_NOTHING * (network.masses.mean() or 1.0)
         self._least_rate = _LEAST_RATE * self.value / (self._sizes @ program.needs)
@@ -54,7 +56,7 @@ class Relaxation:
         needed, total = program.needs.nonzero()[0], np.zeros(len(program.needs))
         parts = min(len(needed), network.weights[needed].sum() / network.lower)
         for done in range(rounds):
-            if self._deadline.expired:
+            if self.deadline.expired:
                 break
             self._add_parts(needed, _LEAST_TRIES + int(_TRIES_PER_PART * parts))
             rate = max(self.value / self._sizes[needed].sum(), self._least_rate)
@@ -72,7 +74,7 @@ class Relaxation:
         while program.needs.any():
             starts, items, costs = program.sets
             chosen = self._heaviest()
-            if not chosen or cost + self.value >= cutoff or self._deadline.expired:
+            if not chosen or cost + self.value >= cutoff or self.deadline.expired:
                 return None
             for own in chosen:
                 cover.append(part := np.sort(items[starts[own] : starts[own + 1]]))
@@ -88,7 +90,8 @@ class Relaxation:
         if not len(items):
             return []
         weights = self.program.weights * (np.add.reduceat(needs[items], starts[:-1]) > 0)
-        most, is_taken = 1 + _SHARE_PER_STEP * weights.sum(), np.zeros(len(needs), bool)
+        share = min(max(_SHARE_PER_PART * weights.sum(), _LEAST_SHARE), _MOST_SHARE)
+        most, is_taken = 1 + share * weights.sum(), np.zeros(len(needs), bool)
         chosen: list[int] = []
         for own in np.argsort(-weights, kind="stable")[: int(weights.sum()) + 1].tolist():
             if not weights[own] or (len(chosen) + 1 > most and weights[own] < _SURE_WEIGHT):
@@ -99,7 +102,7 @@ class Relaxation:
         return chosen
 
     def _add_parts(self, needed: Ints, tries: int) -> None:
-        program, rng, stop = self.program, self._rng, self._deadline.flag
+        program, rng, stop = self.program, self._rng, self.deadline.flag
         used = program.weights.nonzero()[0]
         fresh = 1 + int(_FRESH_SHARE * tries) if len(used) else tries
         starts = used[rng.integers(max(len(used), 1), size=tries - fresh)]

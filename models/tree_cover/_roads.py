@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Junctions = Literal["ends", "vertices"]
 
 
-def network_of(
+def road_network(
     source: "Layer | nx.Graph",
     weight: str,
     demand: str,

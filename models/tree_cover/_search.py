@@ -6,7 +6,7 @@ exactly. All work is counted in windows, so a run repeats.
 
 import copy
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
 
@@ -46,7 +46,7 @@ class Search:
     def __init__(
         self, network: Network, parts: list[Ints], exactly: ExactSolve, options: bnp.Options
     ) -> None:
-        self._network, self._exactly, self._deadline = network, exactly, options.clock
+        self._network, self._exactly = network, exactly
         self._rng = np.random.default_rng(options.seed)
         self._random = self._rng.integers(2**62, size=1)
         self.cover: Cover | None = None
@@ -56,13 +56,18 @@ class Search:
         scale = sets.costs.sum() or network.masses.sum() * np.ptp(network.demands)
         program = CoveringProgram(_FIRST_PRICES * scale * sizes)
         program.add(sets)
-        self.relaxation = Relaxation(network, program, self._rng, self._deadline)
+        self.relaxation = Relaxation(network, program, self._rng, options.clock)
         self._guide = Guide(network, program)
 
     @property
     def cost(self) -> float:
         """Of the best cover; infinite without one."""
         return self.cover.cost if self.cover else math.inf
+
+    @property
+    def parts(self) -> int:
+        """The number of parts in the best cover; 0 without one."""
+        return len(self.cover.parts) if self.cover else 0
 
     def adopt(self, parts: list[Ints]) -> bool:
         """Take `parts` as the best cover if they are that, and tell whether they were."""
@@ -81,21 +86,20 @@ class Search:
     def dive(self) -> bool:
         """Dive on the whole LP, and tell whether that gave a better cover."""
         program = copy.deepcopy(self.relaxation.program)
-        parts = Relaxation(self._network, program, self._rng, self._deadline).dive()
+        parts = Relaxation(self._network, program, self._rng, self.relaxation.deadline).dive()
+        self._windows = 0
         return parts is not None and self.adopt(parts)
 
-    def improve(self, windows: int) -> Iterator[bool]:
-        """Try so many windows, and tell for each whether it has made the cover cheaper."""
-        for _ in range(windows):
-            if self.cover is None or self._deadline.expired:
-                return
-            window, parts = self._covered_anew(self.cover)
-            cost = costs_of(window.network, parts).sum() if parts else math.inf
-            self._windows, self.futile = self._windows + 1, self.futile + 1
-            if parts and cost < window.cost * (1 - _LEAST_GAIN):
-                self.cover.replace(window, parts)
-                self.futile = 0
-            yield not self.futile
+    def improve(self) -> bool:
+        """Try one window, and tell whether it has made the cover cheaper."""
+        if self.cover is None or self.relaxation.deadline.expired:
+            return False
+        window, parts = self._covered_anew(self.cover)
+        self._windows, self.futile = self._windows + 1, self.futile + 1
+        if parts and costs_of(window.network, parts).sum() < window.cost * (1 - _LEAST_GAIN):
+            self.cover.replace(window, parts)
+            self.futile = 0
+        return not self.futile
 
     def _covered_anew(self, cover: Cover) -> tuple[Window, list[Ints] | None]:
         if (self.futile + 1) % _FUTILE_BEFORE_EXACT == 0:
@@ -105,12 +109,12 @@ class Search:
         size = int(self._rng.integers(_FEWEST_PARTS, _MOST_PARTS + 1))
         window = self._guide.choose(cover, size, _MOST_ITEMS, self._rng)
         parts: list[Ints] | None = window.parts
-        # The last parts of the first dive are poor, and annealing alone mends those fastest.
+        # A greedy cover and the last parts of a dive are poor, and annealing mends them fastest.
         if self._windows * _FEWEST_PARTS >= len(cover.parts):
             relaxation = self._relaxed(window)
             parts = relaxation.dive(_ANNEALING_GAIN * window.cost) if relaxation else parts
         if parts:
-            stop = self._deadline.flag
+            stop = self.relaxation.deadline.flag
             parts = anneal(window.network, window.needed, parts, _SWEEPS, self._random, stop)
         return window, parts
 
@@ -118,6 +122,6 @@ class Search:
         program = self._guide.program(window)
         if not program.prices.any():
             return None
-        relaxation = Relaxation(window.network, program, self._rng, self._deadline)
+        relaxation = Relaxation(window.network, program, self._rng, self.relaxation.deadline)
         relaxation.improve(_FIRST_ROUNDS)
         return relaxation

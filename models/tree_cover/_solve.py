@@ -1,5 +1,6 @@
 """Chooses the way to solve a tree cover by the size of its network."""
 
+import dataclasses
 import functools
 import math
 from typing import Annotated, Any, NamedTuple
@@ -7,22 +8,21 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 
 import bnp
-from bnp.graph import components
 from bnp.kernels import Ints
 from bnp.models._defaults import unless_chosen
 from bnp.models._large import check_time_for, or_heuristic
 from bnp.models._setup import OutOfTime, out_of_time
 from bnp.models.tree_cover._family import Family, GroupedFamily, RootsInTurn
 from bnp.models.tree_cover._formulation import Master, master
-from bnp.models.tree_cover._heuristic import Trimming, greedy_cover, penalty, trimmed
+from bnp.models.tree_cover._heuristic import Trimming, greedy_cover, trimmed
+from bnp.models.tree_cover._infeasibility import item_without_part, plainly_infeasible
 from bnp.models.tree_cover._instance import Instance
 from bnp.models.tree_cover._medians import narrow_to_medians
-from bnp.models.tree_cover._parts import network_of
+from bnp.models.tree_cover._parts import costs_of, network_of
 from bnp.models.tree_cover._quick_pricer import QuickPricer
 from bnp.models.tree_cover._stages import GENTLE, EarlyStages, subgraph_pricer
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers, is_thin
 
-_TOLERANCE = 1e-9
 _SMALL = 600  # Items. Up to here a diagram proves a thin network before the early stages would end.
 _MOST_VARIABLES = 2_250_000  # Of the family, which then takes about 400 MB.
 _GROUPED_VARIABLES = (
@@ -59,7 +59,7 @@ def solve(
     local_search: Annotated[bool, "Without a diagram, improve columns by local search."] = True,
 ) -> _Result:
     """Solve an instance."""
-    if reason := _plainly_infeasible(instance):
+    if reason := plainly_infeasible(instance):
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
     switches = articulation_cuts, core_graph, spanning_tree, local_search
     solver = _Solver(instance, options, _Method(pricer, radius, median_preprocessing, *switches))
@@ -73,33 +73,46 @@ class _Solver:
 
     def __init__(self, instance: Instance, options: bnp.Options, method: _Method) -> None:
         self._instance, self._options, self._method = instance, options, method
-        self._size, clock = len(instance.items), options.clock
-        self._cover = greedy_cover(instance, clock)
-        if self._size <= _MOST_ROOTS:
-            self._cover = trimmed(instance, self._cover, clock)
+        self._network, self._size = network_of(instance), len(instance.items)
+        self._cover = greedy_cover(self._network, options.clock)
+        if self._size <= _MOST_ROOTS:  # Trimming takes time in the square of the network.
+            self._cover = trimmed(self._network, self._cover, options.clock)
         self._early: EarlyStages | None = None
         self.statistics: dict[str, dict[str, float]] = {}
 
     def solve(self) -> _Result:
-        """Return the result."""
+        """Branch-and-price at once if the network is small and thin, or the pricer is given.
+
+        Else the early stages come first. They are brief if the engine must see the whole solve,
+        as for a saved state, whose problem also needs a block for each root.
+        """
         instance, options, pricer = self._instance, self._options, self._method.pricer
         if pricer != "auto" and self._size > _MOST_ROOTS:
             raise bnp.InputError(f"--pricer {pricer} takes up to {_MOST_ROOTS} items")
         # Without a lower bound, or with only one demand, the greedy cover costs nothing.
-        is_plain = not (instance.lower > 0 and len(set(instance.demands[instance.masses > 0])) > 1)
-        if pricer != "auto" or (self._size <= _SMALL and (is_plain or self._is_thin())):
+        has_costs = instance.lower > 0 and len(set(instance.demands[instance.masses > 0])) > 1
+        if pricer != "auto" or (self._size <= _SMALL and (not has_costs or self._is_thin())):
             return self._at_once(is_grouped=False)
-        if not is_plain:
+        if reason := item_without_part(instance, self._cover, options.clock):
+            return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+        if has_costs:
             self._early = EarlyStages(instance, self._cover, options, self.statistics)
-        # Saved states hold the columns and the solution of one problem, with a block for each root.
-        has_state = any(own is not None for own in (options.save, options.start, options.known))
-        if not (has_state or options.root_only):
-            return bnp.Stages.solve(self._in_stages, options)
-        if self._early is not None:
-            self._early.run_briefly()
-            self._cover = cover.parts if (cover := self._early.search.cover) else self._cover
-        most = _MOST_ROOTS**2 if has_state else _MOST_VARIABLES
-        return self._at_once(is_grouped=self._size**2 > most)
+        if any(own is not None for own in (options.save, options.start, options.known)):
+            return self._after_brief_stages(is_grouped=self._size > _MOST_ROOTS)
+        if options.root_only:
+            return self._after_brief_stages(is_grouped=self._size**2 > _MOST_VARIABLES)
+        return bnp.Stages.solve(self._in_stages, options)
+
+    def _after_brief_stages(self, is_grouped: bool) -> _Result:
+        """A solve that is resumed has its cover and its columns already."""
+        if (early := self._early) is None or self._options.start is not None:
+            return self._at_once(is_grouped)
+        early.run_briefly()
+        self._cover = early.search.cover.parts if early.search.cover else self._cover
+        result = self._at_once(is_grouped)
+        if result.status is bnp.Status.INFEASIBLE or (result.bound or 0.0) >= early.bound:
+            return result
+        return dataclasses.replace(result, bound=early.bound)
 
     def _at_once(self, is_grouped: bool) -> _Result:
         options = self._options
@@ -146,7 +159,7 @@ class _Solver:
         if method.median_preprocessing:
             self.statistics["median preprocessing"] = narrow_to_medians(instance, sets, clock)
         check_time_for(self._size**2, clock)
-        return Family(network_of(instance), sets), connected_pricers(
+        return Family(self._network, sets), connected_pricers(
             sets,
             method.pricer,
             spanning_tree=method.spanning_tree,
@@ -166,8 +179,8 @@ class _Solver:
     def _grouped(self) -> Master:
         check_time_for(_GROUPED_VARIABLES, self._options.clock)
         groups = min(max(_GROUPED_VARIABLES // self._size, 1), self._size)
-        costs = [penalty(self._instance, part) for part in self._cover]
-        family = GroupedFamily(network_of(self._instance), groups, max(costs, default=0.0) or 1.0)
+        unit = costs_of(self._network, self._cover).max(initial=0.0) or 1.0
+        family = GroupedFamily(self._network, groups, float(unit))
         exact = RootsInTurn(family, subgraph_pricer(self._instance))
         return master(family, [self._quick_pricer(family), exact])
 
@@ -176,7 +189,7 @@ class _Solver:
 
     def _formulation(self, problem: Master) -> bnp.Formulation:
         if self._early is None:
-            problem.problem.add_heuristic(Trimming(self._instance, problem))
+            problem.problem.add_heuristic(Trimming(self._network, problem))
         else:
             self._early.join(problem)
         return bnp.Formulation(problem.problem, lambda point: self._labelled(problem.cover(point)))
@@ -193,21 +206,8 @@ class _Solver:
         """Of the cover that branch-and-price starts from; infinite if that leaves items bare."""
         if len(np.unique(np.concatenate([np.empty(0, int), *self._cover]))) < self._size:
             return math.inf
-        return math.fsum(penalty(self._instance, part) for part in self._cover)
+        return math.fsum(costs_of(self._network, self._cover))
 
     def _labelled(self, cover: list[Ints]) -> dict[str, Any]:
         parts, items = sorted(part.tolist() for part in cover), self._instance.items
         return {"parts": [[items[item] for item in part] for part in parts]}
-
-
-def _plainly_infeasible(instance: Instance) -> str | None:
-    weights, heaviest = instance.weights, int(instance.weights.argmax())
-    if weights[heaviest] > instance.upper * (1 + _TOLERANCE):
-        item, weight = instance.describe(heaviest), weights[heaviest]
-        return f"{item} weighs {weight:g}, more than the upper bound {instance.upper:g}"
-    lower, labels = instance.lower, components(instance.graph, np.ones(len(weights), bool))
-    totals = np.bincount(labels, weights)
-    if totals.min() < lower * (1 - _TOLERANCE):
-        item, total = instance.describe(int((labels == totals.argmin()).argmax())), totals.min()
-        return f"the component of {item} weighs {total:g}, less than the lower bound {lower:g}"
-    return None

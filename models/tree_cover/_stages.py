@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ import bnp
 from bnp.graph import induced
 from bnp.kernels import Ints
 from bnp.lp import CoveringProgram
-from bnp.models.tree_cover._bound import ACCURACIES, proved_bound
+from bnp.models.tree_cover._bound import ACCURACIES, Accuracy, proved_bound
 from bnp.models.tree_cover._family import Family
 from bnp.models.tree_cover._formulation import Master, master
 from bnp.models.tree_cover._instance import Instance
@@ -25,6 +25,8 @@ _ROUNDS = 30  # Of the approximate LP before each proof. The first take it to wi
 # The search ends after so many futile windows for each part, and more for each mean cost of a part
 # in the gap, up to a limit. Branch-and-price closes a gap of one part, but hardly one of three.
 _PATIENCE, _PATIENCE_PER_GAP, _HOPELESS_GAP = 0.5, 2.0, 3.0
+# With so many parts the first dive is long in coming, so the greedy cover is annealed once before.
+_MANY_PARTS, _PARTS_PER_ANNEALING = 300, 8
 _WINDOWS_AT_A_NODE = 2  # They take about a tenth of the node's time.
 # The limits of an exact re-solve. Nearly all windows are proved within them.
 _WINDOW_NODES, _WINDOW_STATES, _WINDOW_RELAXATIONS = 20, 20_000, 500
@@ -75,32 +77,24 @@ class EarlyStages:
     ) -> None:
         self._instance, self._network, self._options = instance, network_of(instance), options
         self.search = Search(self._network, cover, self._exactly, options)
-        self._statistics = statistics
+        self._statistics, self.bound = statistics, 0.0
 
     def run(self, stages: bnp.Stages, labelled: Callable[[list[Ints]], object]) -> None:
         """Offer covers and prove bounds until `stages` has a status, or the search stalls."""
-        search, pricer = self.search, subgraph_pricer(self._instance)
-
-        for accuracy in ACCURACIES:
-            with self._timed("approximate lp"):
-                prices = search.relax(_ROUNDS)
-            with self._timed("price repair"):
-                bound = proved_bound(self._network, pricer, prices, accuracy, self._options.clock)
-            stages.prove(bound)
-            for is_better in self._steps(accuracy is ACCURACIES[0], accuracy is ACCURACIES[-1]):
-                if is_better and search.cover is not None:
-                    stages.offer(labelled(search.cover.parts), search.cost)
-                if stages.status:
-                    break
+        for has_better_cover in self._steps(ACCURACIES, until_futile=True):
+            stages.prove(self.bound)
+            if has_better_cover and self.search.cover is not None:
+                stages.offer(labelled(self.search.cover.parts), self.search.cost)
             if stages.status:
                 return
 
     def run_briefly(self) -> None:
-        """Find a good cover, and prove nothing."""
-        with self._timed("approximate lp"):
-            self.search.relax(2 * _ROUNDS)
-        for _ in self._steps(is_first=True, is_last=False):
-            pass
+        """Find a good cover and a fair bound, and leave half of the time to branch-and-price."""
+        clock, relaxation = self._options.clock, self.search.relaxation
+        with bnp.Deadline(clock.remaining / 2, parent=clock) as relaxation.deadline:
+            for _ in self._steps(ACCURACIES[:-1], until_futile=False):
+                pass
+        relaxation.deadline = clock
 
     def join(self, problem: Master) -> None:
         """Give branch-and-price the LP's parts, and go on with the search at its nodes."""
@@ -110,7 +104,8 @@ class EarlyStages:
             nonlocal seen
             if node.incumbent is not None and node.incumbent is not seen:
                 search.adopt(problem.cover(seen := node.incumbent))
-            if sum(search.improve(_WINDOWS_AT_A_NODE)) and search.cover is not None:
+            gains = sum(search.improve() for _ in range(_WINDOWS_AT_A_NODE))
+            if gains and search.cover is not None:
                 yield problem.proposal(search.cover.parts)
 
         problem.start_from(search.relaxation.program)
@@ -118,20 +113,36 @@ class EarlyStages:
         if search.cover is not None:
             problem.problem.add_columns(problem.parts, problem.family.columns(search.cover.parts))
 
-    def _steps(self, is_first: bool, is_last: bool) -> Iterator[bool]:
-        """Dive once, and try a window for every two parts; at last, go on until they are futile."""
-        search = self.search
-        if is_first or search.cover is None:
-            with self._timed("approximate dive"):
-                is_better = search.dive()
+    def _steps(self, accuracies: Sequence[Accuracy], until_futile: bool) -> Iterator[bool]:
+        """Do the work, and tell after each step whether it has found a better cover."""
+        search, pricer = self.search, subgraph_pricer(self._instance)
+        deadline = search.relaxation.deadline
+        if search.parts >= _MANY_PARTS:
+            yield from self._windows(search.parts // _PARTS_PER_ANNEALING)
+        for accuracy in accuracies:
+            with self._timed("approximate lp"):
+                prices = search.relax(_ROUNDS)
+            with self._timed("price repair"):
+                bound = proved_bound(self._network, pricer, prices, accuracy, deadline)
+            self.bound = max(self.bound, bound)
+            yield False
+            if accuracy is accuracies[0] or search.cover is None:
+                with self._timed("approximate dive"):
+                    is_better = search.dive()
+                yield is_better
+            yield from self._windows(search.parts // 2)
+        while until_futile and search.futile < self._patience(search.parts):
+            if deadline.expired:
+                return
+            yield from self._windows(1)
+
+    def _windows(self, count: int) -> Iterator[bool]:
+        for _ in range(count):
+            if self.search.relaxation.deadline.expired:
+                return
+            with self._timed("windows"):
+                is_better = self.search.improve()
             yield is_better
-        with self._timed("windows") as counts:
-            while search.cover is not None and not self._options.clock.expired:
-                for is_better in search.improve(1 if is_last else len(search.cover.parts) // 2):
-                    counts["tried"] = counts.get("tried", 0) + 1
-                    yield is_better
-                if not is_last or search.futile >= self._patience(len(search.cover.parts)):
-                    return
 
     def _patience(self, parts: int) -> float:
         cost = self.search.cost

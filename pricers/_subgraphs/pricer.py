@@ -96,7 +96,7 @@ class ConnectedSubgraphs:
         is_exact = relaxations is None or otherwise is not None
         self.name, self._otherwise = "dual ascent" + " (limited)" * (not is_exact), otherwise
         self._roots = None if roots is None else np.array(roots, np.int64)
-        if self._roots is not None and not ((self._roots >= 0) & (self._roots < self.size)).all():
+        if roots is not None and not np.isin(roots, np.arange(self.size)).all():
             raise ModelError(f"the roots must be among the variables 0 to {self.size - 1}")
         if relaxations is not None and relaxations < 1:
             raise ModelError(f"a root needs at least 1 relaxation, not {relaxations}")
@@ -118,6 +118,9 @@ class ConnectedSubgraphs:
 
     def price_all(self, batch: Batch) -> Priced:
         """Return the best subgraph of each block that is priced, and a bound for each."""
+        if self._roots is not None and len(self._roots) != len(batch.active):
+            count, given = len(self._roots), len(batch.active)
+            raise ModelError(f"{count} roots need blocks={count} in add_subproblem, not {given}")
         pairs = [(*pair, 1) for pair in batch.together] + [(*pair, 0) for pair in batch.apart]
         first = self._variables[0]
         problem = self._problem._replace(
@@ -159,8 +162,11 @@ class ConnectedSubgraphs:
         """
         if self._problem.is_variable.all() and len(self._problem.graph.ends):
             raise ModelError("lower_prices needs variables='vertices' or variables='edges'")
-        if not (np.shape(costs) == np.shape(prices) == (self.size,)):
-            raise ModelError(f"lower_prices takes {self.size} costs and as many prices")
+        is_array = isinstance(prices, np.ndarray) and prices.dtype == np.float64
+        if not (is_array and np.shape(costs := np.asarray(costs)) == prices.shape == (self.size,)):
+            raise ModelError(
+                f"lower_prices takes {self.size} costs, and an array of as many floats"
+            )
         if not (concession >= 0 and ((costs >= 0) & (prices >= 0) & (prices < np.inf)).all()):
             raise ModelError("lower_prices takes no negative cost, price or concession")
         whole = self._problem
@@ -168,7 +174,7 @@ class ConnectedSubgraphs:
             costs=self._spread(costs - prices),
             weights=whole.weights[:, :1].copy(),
             least=whole.least[:1],
-            most=whole.most[:1],
+            most=np.minimum(whole.most[:1], self._splitting_weight()),
             is_tree=False,
         )
         if not hasattr(self._rooms, "ball"):
@@ -178,6 +184,18 @@ class ConnectedSubgraphs:
         work = repair(problem, own, float(concession), self._rooms.ball, room, deadline.flag)
         prices[:] = own[slice(*self._variables)]
         return int(work)
+
+    def _splitting_weight(self) -> float:
+        """Return a weight from which every subgraph splits into two that reach the lower bound.
+
+        If it is worth more than it costs, so is one of them. Connected edges split into two sets
+        of at least a third each. Vertices split at a centroid, which has only so many branches.
+        """
+        problem = self._problem
+        least, heaviest = problem.least[0], problem.weights[:, 0].max(initial=0.0)
+        if self._variables[0]:
+            return float(3 * max(least, heaviest))
+        return float(np.diff(problem.graph.starts).max(initial=2) * least + heaviest)
 
     def _set_windows(self, windows: Windows) -> None:
         weights = self._spread(windows.weights)

@@ -86,7 +86,7 @@ class Outcome(NamedTuple):
 
 
 class _Path(NamedTuple):
-    """For each depth: the element to leave out next or `_CLOSED`, and its of its node."""
+    """For each depth: the element to leave out next or `_CLOSED`, and its node's state."""
 
     elements: Ints
     trails: Ints

@@ -11,8 +11,8 @@ import bnp
 from bnp.lp import CoveringProgram, Sets
 from bnp.models import tree_cover
 from bnp.models.tree_cover import _annealing, _bound, _search, _solve, _stages
-from bnp.models.tree_cover._heuristic import greedy_cover, penalty
-from bnp.models.tree_cover._parts import network_of
+from bnp.models.tree_cover._heuristic import greedy_cover
+from bnp.models.tree_cover._parts import costs_of, network_of
 from bnp.pricers._connected import cascade
 from tests.graphs import random_graph
 from tests.models.test_tree_cover import brute_force, random_case
@@ -83,13 +83,16 @@ def test_any_prices_give_a_bound_on_the_lp(accuracy):
 
 def test_annealing_keeps_a_cover_and_makes_it_cheaper():
     instance = tree_cover.Instance(city(7), 12, 18)
-    start, everything = greedy_cover(instance, deadline := bnp.Deadline()), np.ones(84, bool)
+    start, everything = (
+        greedy_cover(network_of(instance), deadline := bnp.Deadline()),
+        np.ones(84, bool),
+    )
     parts = _annealing.anneal(
         network_of(instance), everything, start, 200, np.array([1]), deadline.flag
     )
     solution = {"parts": [[instance.items[item] for item in part] for part in parts]}
     cost = tree_cover.MODEL.verify(instance, solution)
-    assert cost < 0.9 * sum(penalty(instance, part) for part in start)
+    assert cost < 0.9 * costs_of(network_of(instance), start).sum()
 
 
 def test_the_first_order_method_comes_near_the_lp():
@@ -136,11 +139,45 @@ def test_a_state_of_a_large_network_holds_its_cover(monkeypatch, tmp_path):
     monkeypatch.setattr(_solve, "_SMALL", 0)
     monkeypatch.setattr(_solve, "_MOST_VARIABLES", 0)
     tree_cover.solve(city(4), 9, 13, save=tmp_path / "large.json")
-    monkeypatch.setattr(_stages.EarlyStages, "run_briefly", lambda self: None)
     for name in ("small.json", "large.json"):
         again = tree_cover.solve(city(4), 9, 13, start=tmp_path / name, diving=False)
         found = [event.objective for event in again.history if event.rounds == 0]
         assert found[-1] == pytest.approx(small.objective)
+        assert "approximate lp" not in again.statistics
+
+
+def test_a_solve_that_saves_keeps_the_early_bound(monkeypatch, tmp_path):
+    monkeypatch.setattr(_solve, "_SMALL", 0)
+    optimum = tree_cover.solve(city(5), 9, 18).objective
+    with bnp.Deadline() as deadline:
+        options = {"deadline": deadline, "listener": lambda _: deadline.stop()}
+        result = tree_cover.solve(city(5), 9, 18, save=tmp_path / "state.json", **options)
+    assert 0.7 * optimum < result.bound <= optimum
+
+
+def test_an_item_that_no_part_can_hold_is_named(monkeypatch):
+    monkeypatch.setattr(_solve, "_SMALL", 0)
+    roads = city(4)
+    roads.add_edge((0, 0), "x", length=12, traffic=1)
+    roads.add_edge("x", "y", length=5, traffic=1)
+    result = tree_cover.solve(roads, 9, 16)
+    assert (result.status, result.nodes) == ("infeasible", 0)
+    assert "edge ('x', 'y')" in result.message
+
+
+def test_many_parts_are_annealed_before_anything_else(monkeypatch):
+    monkeypatch.setattr(_solve, "_SMALL", 0)
+    monkeypatch.setattr(_stages, "_MANY_PARTS", 5)
+    history = tree_cover.solve(city(7), 12, 24, gap=0.3).history
+    assert len({event.objective for event in history if event.objective and not event.bound}) > 1
+
+
+def test_a_hub_that_would_fill_the_memory_is_named():
+    star = nx.star_graph(15_000)
+    for name in ("length", "traffic"):
+        nx.set_edge_attributes(star, 1, name)
+    with pytest.raises(bnp.InputError, match="15000 at node 0"):
+        tree_cover.Instance(star, 1, 2)
 
 
 def test_a_pricer_that_needs_a_block_for_each_root_is_refused_beyond_its_size(monkeypatch):

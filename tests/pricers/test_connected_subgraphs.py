@@ -164,7 +164,7 @@ def test_lowered_prices_are_feasible_and_feasible_ones_stay(concession):
         rows = all_subgraphs(size, ends, variables)
         weights = rng.integers(0, 4, rows.shape[1]) * rng.choice([1, 0.7])
         least = rng.uniform(0, 0.5) * weights.sum()
-        most = least + rng.uniform(0, 6)
+        least, most = (least, least + rng.uniform(0, 6)) if seed % 3 else (least / 3, np.inf)
         pricer = ConnectedSubgraphs(size, ends, weights, least, most, variables=variables)
         costs, given = rng.integers(0, 4, (2, len(weights))) * rng.choice([1, 1 / 3], (2, 1))
         heavy, prices = rows[rows @ weights >= least * (1 - 1e-6)], given.copy()
@@ -194,6 +194,14 @@ def test_it_prices_the_trees_of_a_master_problem():
     assert problem.solve(check=True).objective == cheapest[63]
 
 
+def test_roots_that_are_not_one_for_each_block_are_refused():
+    problem = bnp.Problem()
+    edges = problem.add_subproblem(ConnectedSubgraphs(2, [(0, 1)], roots=[0, 1]), costs=1)
+    problem.add_constraint(edges[1] >= 1)
+    with pytest.raises(bnp.ModelError, match="2 roots need blocks=2"):
+        problem.solve()
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
@@ -201,6 +209,7 @@ def test_it_prices_the_trees_of_a_master_problem():
         ({"edges": [(0.5, 1)]}, "rows of two vertices"),
         ({"variables": "arcs"}, "one of"),
         ({"roots": [4]}, "among the variables 0 to 3"),
+        ({"roots": [0.5]}, "among the variables 0 to 3"),
         ({"weights": [1, 2]}, "one weight, or one row, for each of the 4"),
         ({"relaxations": 0}, "at least 1"),
     ],
