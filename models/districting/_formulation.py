@@ -9,6 +9,7 @@ import numpy as np
 import bnp
 from bnp.branching import BlockRegions
 from bnp.graph import components
+from bnp.io import point_out
 from bnp.models._large import check_time_for, or_heuristic
 from bnp.models._setup import OutOfTime, out_of_time
 from bnp.models.districting._hess import hess, was_saved_by_hess
@@ -33,6 +34,8 @@ def solve(
     """Solve an instance."""
     if reason := _plainly_infeasible(instance):
         return bnp.Result(bnp.Status.INFEASIBLE, message=reason)
+    if method == "hess" and pricer != "auto":
+        point_out(f"--pricer {pricer} has no effect with --method hess")
     if method == pricer == "auto" and was_saved_by_hess(options.start or options.known):
         method = "hess"
     search = Search(instance, options)

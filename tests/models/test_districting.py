@@ -147,3 +147,11 @@ def test_published_counties(data):
     assert solve(23, "ME").objective / 1e6 == pytest.approx(19093.26, abs=0.01)
     assert solve(54, "WV", 3).bound / 1e6 == pytest.approx(12000.62, abs=0.01)
     assert solve(33, "NH").status == "infeasible"
+
+
+def test_a_pricer_for_the_hess_model_is_pointed_out():
+    grid = nx.grid_2d_graph(2, 2)
+    for x, y in grid:
+        grid.nodes[x, y].update(x=x, y=y, population=1)
+    with pytest.warns(bnp.InputWarning, match="no effect with --method hess"):
+        districting.solve(grid, 2, method="hess", pricer="ascent")
