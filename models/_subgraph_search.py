@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
@@ -13,18 +13,14 @@ import bnp
 from bnp.kernels import Bools, Floats, Ints
 from bnp.pricers import Subgraph, cheapest_subgraph
 
+_Solution = TypeVar("_Solution")
 _Figures = TypeVar("_Figures", bnp.Progress, bnp.TreeNode, bnp.Result[Any])
 
 _ROUNDING = 1e-9  # A known solution must beat a bound by this share to contradict it.
 
 
-def uses_states(options: bnp.Options) -> bool:
-    """Tell whether a solve reads or writes a saved state."""
-    return bool(options.save or options.start or options.known)
-
-
 @dataclass(frozen=True, kw_only=True)
-class SubgraphSearch:
+class SubgraphSearch(Generic[_Solution]):
     """A problem in the terms of `cheapest_subgraph`. To `maximize`, `vertex_costs` are profits.
 
     `decode` gives a subgraph in the model's terms, and `verify` returns the value of that.
@@ -36,13 +32,13 @@ class SubgraphSearch:
     prizes: Floats | float = 0.0
     required: Bools
     labels: Sequence[object]
-    decode: Callable[[Subgraph], dict[str, Any]]
-    verify: Callable[[dict[str, Any]], float]
+    decode: Callable[[Subgraph], _Solution]
+    verify: Callable[[_Solution], float]
     maximize: bool = False
 
-    def solve(self, options: bnp.Options, reductions: bool) -> bnp.Result[dict[str, Any]]:
+    def solve(self, options: bnp.Options, reductions: bool) -> bnp.Result[_Solution]:
         """Return the result, in the model's sense and terms."""
-        states = _States(self.vertex_costs, self.maximize, options)
+        states = SavedSubgraph(self.vertex_costs, self.maximize, options)
         known = states.read(options.known)
 
         def take(subgraph: Subgraph) -> None:
@@ -67,10 +63,14 @@ class SubgraphSearch:
             on_solution=take,
         )
         states.write()
+        result = self._in_own_sense(result)
         if known is not None:
-            self._check_against(known, result, options.cutoff)
+            check_known(self._value_of(known), result, options.cutoff, self.maximize)
+        if result.status is bnp.Status.INFEASIBLE and options.cutoff is not None:
+            message = f"no solution is better than the cutoff {options.cutoff:.12g}"
+            result = dataclasses.replace(result, message=message)
         tree = [self._in_own_sense(node) for node in result.tree]
-        return dataclasses.replace(self._in_own_sense(result), tree=tree).map(self.decode)
+        return dataclasses.replace(result, tree=tree).map(self.decode)
 
     @property
     def _sign(self) -> float:
@@ -94,23 +94,37 @@ class SubgraphSearch:
         )
         return dataclasses.replace(figures, objective=objective, bound=bound)
 
-    def _check_against(self, known: Ints, result: bnp.Result[Any], cutoff: float | None) -> None:
+    def _value_of(self, vertices: Ints) -> float:
         """A search without time gives the cost of its start, or of something better."""
-        cost = self._search(start=known, deadline=bnp.Deadline(0)).objective
-        bound = math.inf if cutoff is None else self._sign * cutoff
-        if result.status is not bnp.Status.INFEASIBLE:
-            bound = -math.inf if result.bound is None else result.bound
-        if cost is not None and cost + _ROUNDING * abs(cost) < bound:
-            raise bnp.CheckError(f"the search removed the known solution of {self._sign * cost:g}")
+        cost = self._search(start=vertices, deadline=bnp.Deadline(0)).objective
+        assert cost is not None
+        return self._sign * cost
 
 
-class _States:
-    """Reads and writes saved states, through a problem with one column: a subgraph's vertices."""
+def check_known(
+    value: float, result: bnp.Result[Any], cutoff: float | None, maximize: bool
+) -> None:
+    """Raise `bnp.CheckError` if `result` denies that there is a solution of this `value`."""
+    sign = -1.0 if maximize else 1.0
+    bound = math.inf if cutoff is None else sign * cutoff
+    if result.status is not bnp.Status.INFEASIBLE:
+        bound = -math.inf if result.bound is None else sign * result.bound
+    if sign * value + _ROUNDING * abs(value) < bound:
+        raise bnp.CheckError(f"the search removed the known solution of {value:g}")
 
-    def __init__(self, costs: Floats, maximize: bool, options: bnp.Options) -> None:
+
+class SavedSubgraph:
+    """Reads and writes saved states, through a problem with one column: a subgraph's vertices.
+
+    The `costs` and the subproblem's `name` tell this problem from the others in a file.
+    """
+
+    def __init__(
+        self, costs: Floats, maximize: bool, options: bnp.Options, name: str = "vertices"
+    ) -> None:
         self.best: Ints | None = None
         self._costs, self._maximize, self._options = costs, maximize, options
-        self._written_at = options.clock.elapsed
+        self._name, self._written_at = name, options.clock.elapsed
 
     def read(self, path: object) -> Ints | None:
         """Return the vertices that the file holds, if any."""
@@ -144,7 +158,7 @@ class _States:
             size=len(self._costs),
             costs=self._costs,
             multiplicity=(1, 1),
-            name="subgraph",
+            name=self._name,
         )
 
 

@@ -6,7 +6,7 @@ import networkx as nx
 
 import bnp
 from bnp.models._entry import run
-from bnp.models.mwcs import _formulation, _generator, _plot, _reader, _verify
+from bnp.models.mwcs import _formulation, _generator, _plot, _reader, _solve, _verify
 from bnp.models.mwcs._instance import Instance
 
 __all__ = ["MODEL", "Instance", "solve"]
@@ -14,7 +14,7 @@ __all__ = ["MODEL", "Instance", "solve"]
 MODEL = bnp.Model(
     summary="Find the connected subgraph of greatest profit, with or without root and bounds.",
     read=_reader.read,
-    solve=_formulation.solve,
+    solve=_solve.solve,
     verify=_verify.verify,
     maximize=True,
     compact=_formulation.compact,

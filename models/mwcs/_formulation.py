@@ -1,7 +1,6 @@
-"""The problem for dual ascent, as one column of the connected-subgraph pricers, and as a MIP."""
+"""The problem as one column of the connected-subgraph pricers, and as a compact MIP."""
 
-from functools import partial
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
@@ -9,68 +8,35 @@ import bnp
 from bnp.kernels import Ints
 from bnp.models._large import Deferred
 from bnp.models._setup import Watch
-from bnp.models._subgraph_search import SubgraphSearch, uses_states
 from bnp.models.mwcs._instance import Instance
-from bnp.models.mwcs._reductions import Reduced, reduce
-from bnp.models.mwcs._verify import verify
+from bnp.models.mwcs._reductions import Reduced
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers
 
 
-def solve(
-    instance: Instance,
-    options: bnp.Options,
-    *,
-    pricer: Annotated[ConnectivityMethod, "The exact method."] = "auto",
-    reductions: Annotated[bool, "Without bounds, shrink the graph first."] = True,
-) -> bnp.Result[dict[str, Any]]:
-    """Solve an instance."""
-    by_ascent = pricer == "auto" and not instance.is_budgeted
-    original = instance.graph, instance.profits, instance.root
-    # Dual ascent has reductions of its own, but a saved state is in terms of these.
-    if reductions and not instance.is_budgeted and (not by_ascent or uses_states(options)):
-        reduced = reduce(*original, options.clock)
-    else:
-        reduced = Reduced(*original, [[vertex] for vertex in range(instance.graph.size)])
+class OneColumn:
+    """Chooses one connected set of the `reduced` graph."""
 
-    def decode(vertices: Ints) -> dict[str, Any]:
-        chosen = sorted(vertex for group in vertices for vertex in reduced.groups[group])
-        return {"vertices": [instance.labels[vertex] for vertex in chosen]}
+    def __init__(
+        self, instance: Instance, reduced: Reduced, method: ConnectivityMethod, clock: bnp.Deadline
+    ) -> None:
+        bounds = (instance.weights, instance.lower, instance.upper) if instance.is_budgeted else ()
+        roots = None if reduced.root is None else [reduced.root]
+        sets = ConnectedSets(reduced.graph, *bounds, roots=roots, deadline=clock)
+        self.pricers = connected_pricers(sets, method)
+        self._instance, self._reduced = instance, reduced
 
-    if by_ascent:
-        search = SubgraphSearch(
-            edges=reduced.graph.edges,
-            vertex_costs=reduced.profits,
-            required=np.arange(reduced.graph.size) == reduced.root,
-            labels=[instance.labels[group[0]] for group in reduced.groups],
-            decode=lambda subgraph: decode(subgraph.vertices),
-            verify=partial(verify, instance),
-            maximize=True,
+    def solve(self, options: bnp.Options) -> bnp.Result[Ints]:
+        """Return the result, with vertices of the instance's own graph."""
+        instance, reduced = self._instance, self._reduced
+        problem = bnp.Problem("maximize")
+        subgraph = problem.add_subproblem(
+            self.pricers, costs=reduced.profits, multiplicity=(1, 1), name="subgraph"
         )
-        result = search.solve(options, reductions)
-    else:
-        result = _as_one_column(instance, reduced, pricer, options).map(decode)
-    result.statistics["graph"] = {"vertices": reduced.graph.size, "edges": len(reduced.graph.edges)}
-    return result
-
-
-def _as_one_column(
-    instance: Instance, reduced: Reduced, pricer: ConnectivityMethod, options: bnp.Options
-) -> bnp.Result[Ints]:
-    graph, profits, root, _ = reduced
-    bounds = (instance.weights, instance.lower, instance.upper) if instance.is_budgeted else ()
-    sets = ConnectedSets(
-        graph, *bounds, roots=None if root is None else [root], deadline=options.clock
-    )
-
-    problem = bnp.Problem("maximize")
-    subgraph = problem.add_subproblem(
-        connected_pricers(sets, pricer), costs=profits, multiplicity=(1, 1), name="subgraph"
-    )
-    first = int(profits.argmax()) if root is None else root
-    if not instance.is_budgeted or instance.lower <= instance.weights[first] <= instance.upper:
-        problem.add_solution({subgraph: [bnp.Column([first])]})
-    result = problem.solve(options.replace(smoothing=False))
-    return result.map(lambda solution: np.flatnonzero(solution[subgraph]))
+        first = int(reduced.profits.argmax()) if reduced.root is None else reduced.root
+        if not instance.is_budgeted or instance.lower <= instance.weights[first] <= instance.upper:
+            problem.add_solution({subgraph: [bnp.Column([first])]})
+        result = problem.solve(options.replace(smoothing=False))
+        return result.map(lambda solution: reduced.expanded(np.flatnonzero(solution[subgraph])))
 
 
 def compact(instance: Instance) -> bnp.Formulation:

@@ -8,7 +8,7 @@ import numpy as np
 
 from bnp import Deadline
 from bnp.graph import Adjacency, undirected
-from bnp.kernels import Floats
+from bnp.kernels import Floats, Ints
 
 _SMALL_DEGREE = 6
 
@@ -20,6 +20,10 @@ class Reduced(NamedTuple):
     profits: Floats
     root: int | None
     groups: list[list[int]]
+
+    def expanded(self, vertices: Ints) -> Ints:
+        """Return the original vertices that these stand for."""
+        return np.array([own for vertex in vertices for own in self.groups[vertex]], np.int64)
 
 
 def reduce(graph: Adjacency, profits: Floats, root: int | None, deadline: Deadline) -> Reduced:

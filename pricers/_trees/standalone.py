@@ -40,7 +40,8 @@ def cheapest_subgraph(
     """Return the cheapest non-empty connected subgraph, by dual ascent and branching.
 
     The subgraph is a tree, but for edges of negative cost. However the search ends, the result's
-    bound is valid. It is ``infeasible`` if no subgraph costs less than `threshold`.
+    bound is valid, up to the tolerance within which two subgraphs tie. It is ``infeasible`` if no
+    subgraph costs less than `threshold`.
 
     Parameters
     ----------

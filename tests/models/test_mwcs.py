@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 
@@ -93,6 +94,68 @@ def test_a_saved_state_serves_either_method(first, generated, tmp_path):
     assert mwcs.MODEL.run(instance, listener=events.append, **stop).objective == optimum
     assert (events[0].event, events[0].objective) == ("solution", pytest.approx(optimum))
     assert mwcs.MODEL.run(instance, pricer="diagram", **stop).objective == optimum
+
+
+def chequered(width, length):
+    graph = nx.grid_2d_graph(width, length)
+    nx.set_node_attributes(graph, {v: -1 if sum(v) % 2 else 1 for v in graph}, "profit")
+    return graph
+
+
+def test_a_narrow_graph_that_dual_ascent_leaves_open_is_proved_by_the_diagram():
+    graph, events = chequered(4, 100), []
+    result = mwcs.solve(graph, node_limit=50, listener=events.append)
+    assert (result.status, result.objective, result.bound) == ("optimal", 125, 125)
+    assert {"dual ascent", "diagram (quick)"} <= result.statistics.keys()
+    for name, sign in ("objective", 1), ("bound", -1), ("nodes", 1), ("seconds", 1):
+        figures = [sign * own for event in events if (own := getattr(event, name)) is not None]
+        assert figures == sorted(figures)
+    assert events[-1].nodes == result.nodes
+    assert mwcs.solve(graph, node_limit=50, cutoff=125).status == "infeasible"
+    for limit in 1, 5:
+        early = mwcs.solve(graph, node_limit=limit)
+        assert (early.status, early.nodes) == ("node_limit", limit)
+        assert early.objective <= 125 < early.bound
+
+
+def test_without_a_diagram_dual_ascent_goes_on(monkeypatch):
+    monkeypatch.setattr(cascade, "_AUTO_STATES", -1)
+    result = mwcs.solve(chequered(4, 30), node_limit=12)
+    assert (result.status, result.nodes) == ("node_limit", 12)
+    assert sum(node.order is not None for node in result.tree) == 12
+
+
+@pytest.mark.parametrize("pricer", ["auto", "diagram"])
+def test_a_cutoff_that_nothing_beats_is_named(pricer):
+    result = mwcs.solve(chequered(1, 3), cutoff=7, pricer=pricer)
+    assert result.status == "infeasible"
+    assert result.message == "no solution is better than the cutoff 7"
+
+
+@pytest.mark.parametrize("second", ["auto", "diagram"])
+@pytest.mark.parametrize("first", ["auto", "diagram", "the engine alone"])
+def test_a_saved_solution_needs_no_time(first, second, generated, tmp_path, monkeypatch):
+    instance = generated(mwcs.MODEL, 1, vertices=40)
+    state, copy = tmp_path / "state", tmp_path / "copy"
+    with monkeypatch.context() as patch:
+        if first == "the engine alone":
+            patch.setattr("bnp.models._subgraph_search.SavedSubgraph.write", lambda _: None)
+            first = "diagram"
+        optimum = mwcs.MODEL.run(instance, pricer=first, save=state).objective
+    at_once = {"pricer": second, "time_limit": 0}
+    assert (mwcs.MODEL.run(instance, **at_once).objective or 0) < optimum
+    assert mwcs.MODEL.run(instance, start=state, save=copy, **at_once).objective == optimum
+    assert mwcs.MODEL.run(instance, start=copy, **at_once).objective == optimum
+    result = mwcs.MODEL.run(instance, pricer=second, start=copy, known=state, check=True)
+    assert (result.status, result.objective) == ("optimal", optimum)
+
+
+def test_a_search_that_loses_the_known_solution_is_caught(generated, tmp_path, monkeypatch):
+    instance, state = generated(mwcs.MODEL, 1, vertices=40), tmp_path / "state"
+    mwcs.MODEL.run(instance, save=state)
+    monkeypatch.setattr("bnp.pricers._trees.search.Search._process", lambda *_: iter(()))
+    with pytest.raises(bnp.CheckError, match="removed the known solution"):
+        mwcs.MODEL.run(instance, known=state)
 
 
 @pytest.mark.parametrize("name", ["drosophila005", "lymphoma", "metabol_expr_mice_3"])
