@@ -8,10 +8,12 @@ from typing import ClassVar
 import networkx as nx
 
 from bnp import InputError
-from bnp.io import Line, leave_out, lines
+from bnp.io import Line, leave_out, lines, point_out
 
 _USED_SECTIONS = "graph", "terminals", "coordinates"
 _DESCRIPTIVE_SECTIONS = "comment", "comments", "drawing", "solution", "tree decomposition"
+_COMMENTS = "comment", "comments"
+_DATA_KEYS = "a", "aa", "e", "root", "rootp", "t", "tp"
 
 _ARCS = "stands for directed arcs, and {model} takes undirected edges"
 _HOPS = "limits the length of paths, which {model} does not support"
@@ -76,6 +78,7 @@ class StpReader(ABC):
     def _in_used_sections(self) -> Iterator[tuple[str, Line]]:
         """Yield lines with their section. Those before the first section are titles."""
         section, seen, has_ended = None, set[str](), False
+        passed_over: list[Line] = []
         for line in self._content:
             key = line.words[0].lower()
             if has_ended and key != "eof":
@@ -97,8 +100,17 @@ class StpReader(ABC):
                 has_ended = True
             elif section is None and seen:
                 self._refuse(line.words[0], line, "stands outside any section")
+            elif (section is None or section in _COMMENTS) and _looks_like_data(line):
+                passed_over.append(line)
         if section is not None:
             raise self._content[-1].error(f"the file ends within the section {section}")
+        if passed_over:
+            first, others = passed_over[0], len(passed_over) - 1
+            point_out(
+                f"line {first.line}: {' '.join(first.words)[:40]!r} looks like data, but is passed "
+                "over as a title or comment; it counts only in the section Graph or Terminals"
+                + (f" (and so for {others} more)" if others else "")
+            )
 
     def _section(self, line: Line) -> str:
         line.word(1, "the section's name")
@@ -169,3 +181,9 @@ class StpReader(ABC):
 
     def _leave_out(self, name: str, line: Line, why: str) -> None:
         leave_out(name, f"line {line.line}", self._ignore, why)
+
+
+def _looks_like_data(line: Line) -> bool:
+    fields = range(1, len(line.words))
+    is_key = line.words[0].lower() in _DATA_KEYS
+    return is_key and bool(fields) and all(map(line.looks_numeric, fields))

@@ -24,7 +24,7 @@ MODEL = bnp.Model(
 
 
 def solve(
-    graph: nx.Graph, terminals: Iterable[Hashable] = (), **options: Any
+    graph: nx.Graph, terminals: Iterable[Hashable] | None = (), **options: Any
 ) -> bnp.Result[dict[str, Any]]:
     """Solve on `graph`. The solution lists ``vertices``, and ``edges`` as pairs of them.
 

@@ -4,7 +4,7 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-from bnp.io import point_out, read_graph
+from bnp.io import read_graph
 from bnp.models._files import Ignored, NodeTable
 from bnp.models._formats import reading
 from bnp.models.steiner_graph._instance import Instance
@@ -18,6 +18,7 @@ def read(
         list[str] | None, "A terminal beside those of the file; may be repeated."
     ] = None,
     cost: Annotated[str | None, "The edges' attribute (default: cost, weight or length)."] = None,
+    unit_costs: Annotated[bool, "Each edge costs 1, whatever its attributes."] = False,
     prize: Annotated[str | None, "The nodes' attribute (default: prize)."] = None,
     nodes: NodeTable = None,
     ignore: Ignored = None,
@@ -27,8 +28,6 @@ def read(
         network = read_graph(
             path, nodes, otherwise=partial(parse_stp, ignore=ignore), ignore=ignore
         )
-        root = str(network.graph["root"]) if "root" in network.graph else None
-        instance = Instance(network, terminal or (), root=root, cost=cost, prize=prize)
-        if not instance.is_terminal.any() and not instance.prizes.any():
-            point_out("there is no terminal and no prize; name some with --terminal or --prize")
-        return instance
+        if network.graph.get("root") is not None:  # The labels of a file are strings.
+            network.graph["root"] = str(network.graph["root"])
+        return Instance(network, terminal, cost=cost, prize=prize, unit_costs=unit_costs)

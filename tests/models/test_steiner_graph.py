@@ -52,6 +52,7 @@ def brute_force(graph, terminals):
     return min(values)
 
 
+@pytest.mark.filterwarnings("ignore:there is no terminal")
 @pytest.mark.parametrize(
     "options", [{}, {"reductions": False}, {"formulation": "compact"}], ids=str
 )
@@ -154,6 +155,75 @@ def test_other_models_say_which_takes_the_file(model, cli, file):
     status, _, errors = cli("solve", model, file())
     assert status == 2
     assert "for the model steiner-graph" in errors
+
+
+def test_the_root_of_a_graph_counts_in_memory_as_in_a_file(tmp_path):
+    (graph := nx.path_graph(4)).graph["root"] = 3
+    assert steiner_graph.solve(graph, [0]).objective == 3
+    assert steiner_graph.solve(graph, None, root=1).objective == 2
+    (path := tmp_path / "graph.json").write_text(
+        json.dumps(nx.node_link_data(graph, edges="links"))
+    )
+    assert MODEL.run(MODEL.read(path, terminal=["0"])).objective == 3
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"terminals": "ab"}, r"write \['ab'\]"),
+        ({"terminals": 3}, r"write \[3\]"),
+        ({"terminals": {"a": 5}}, "values would be lost"),
+        ({"cost": lambda *_: 1}, "cost is the name of .* not of type function"),
+        ({"prize": {"a": 3}}, "prize is the name of .*set_node_attributes"),
+        ({"cost": "km", "unit_costs": True}, "exclude each other"),
+        ({"unit_costs": "no"}, "True or False"),
+    ],
+)
+def test_an_argument_of_the_wrong_kind_is_refused(arguments, message):
+    with pytest.raises(bnp.InputError, match=message):
+        steiner_graph.solve(nx.path_graph("abc"), **arguments)
+
+
+def test_terminals_may_be_all_nodes_and_none_gets_a_warning():
+    graph = nx.path_graph(3)
+    assert steiner_graph.solve(graph, graph.nodes).objective == 2
+    with pytest.warns(bnp.InputWarning, match="no terminal and no prize"):
+        assert steiner_graph.solve(graph, None).objective == 0
+
+
+def test_attributes_of_nodes_count_in_any_letter_case():
+    graph = nx.path_graph(4)
+    nx.set_node_attributes(graph, {0: {" Terminal": "yes"}, 2: {"PRIZE": 5}, 3: {"prize": " "}})
+    assert steiner_graph.solve(graph).solution["vertices"] == [0, 1, 2]
+
+
+def test_unit_costs_override_attributes(cli, file):
+    graph = nx.Graph([(0, 1, {"colour": "red"}), (1, 2, {"weight": 7})])
+    assert steiner_graph.solve(graph, [0, 2], unit_costs=True).objective == 2
+    assert "objective  1\n" in cli("solve", "steiner-graph", file(), "--unit-costs")[1]
+
+
+def test_a_cutoff_that_nothing_beats_is_named(file):
+    result = MODEL.run(MODEL.read(file()), cutoff=3.5)
+    assert result.message == "no solution is better than the cutoff 3.5"
+
+
+@pytest.mark.parametrize(
+    ("before", "message"),
+    [
+        ("E 1 4 0\nT 2\n", "line 2: 'E 1 4 0' looks like data.*1 more"),
+        ("SECTION Comment\nT 2\nEND\n", "line 3: 'T 2' looks like data"),
+    ],
+)
+def test_data_among_titles_and_comments_is_pointed_out(before, message, file):
+    with pytest.warns(bnp.InputWarning, match=message):
+        instance = MODEL.read(file("SECTION Graph", f"{before}SECTION Graph"))
+    assert MODEL.run(instance).objective == 3.5
+
+
+@pytest.mark.filterwarnings("error")
+def test_prose_and_a_solution_section_are_no_stray_data(file):
+    MODEL.read(file("SECTION Graph", "A small graph\nSECTION Solution\nE 1 2\nEND\nSECTION Graph"))
 
 
 def test_a_graph_in_memory_is_checked():
