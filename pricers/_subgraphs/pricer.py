@@ -65,7 +65,7 @@ class ConnectedSubgraphs:
         After so many for one root, it gives that root's best subgraph and bound so far. Such a
         pricer can stand before the exact one of a cascade.
     otherwise
-        An exact pricer for the blocks that are then still open, if no other has a column.
+        An exact pricer for the blocks that are then still open, unless there are columns enough.
     """
 
     supports = frozenset({Bound, Pair})
@@ -128,25 +128,22 @@ class ConnectedSubgraphs:
         )
         blocks = np.random.default_rng(batch.seed).permutation(np.flatnonzero(batch.active))
         columns, bounds = [], np.full(len(batch.active), -np.inf)
+        enough = min(_ENOUGH_COLUMNS, batch.max_columns)
         for start in range(0, len(blocks), _BLOCKS_AT_A_TIME):
             some = blocks[start : start + _BLOCKS_AT_A_TIME].tolist()
             answers = list(batch.map(lambda block: self._price(problem, batch, block), some))
             columns += [answer.column for answer in answers if answer.column is not None]
             bounds[some] = [answer.bound for answer in answers]
-            has_enough = len(columns) >= min(_ENOUGH_COLUMNS, batch.max_columns)
-            if batch.deadline.expired or (has_enough and not batch.wants_bound):
+            if batch.deadline.expired or (len(columns) >= enough and not batch.wants_bound):
                 break
         for block in blocks[bounds[blocks] == -np.inf].tolist():
             bounds[block] = _all_gains(batch, block)
-        is_open = batch.active & (bounds < batch.thresholds)
-        if self._otherwise is None or columns or batch.deadline.expired or not is_open.any():
+        if self._otherwise is None or batch.deadline.expired:
             return Priced(columns, bound=bounds)
-        rest = self._otherwise.price_all(dataclasses.replace(batch, active=is_open))
-        proved = np.where(rest.exact, batch.thresholds, -np.inf)
-        for column in rest.columns:
-            proved[column.block] = min(proved[column.block], column.dot(batch.costs[column.block]))
-        proved = proved if rest.bound is None else np.maximum(proved, rest.bound)
-        return Priced(rest.columns, bound=np.maximum(bounds, proved, out=bounds, where=is_open))
+        # While there are columns, the bound of a relaxation is worth more than a slow proof.
+        if len(columns) >= (1 if batch.wants_bound else enough):
+            return Priced(columns, bound=bounds)
+        return _completed(self._otherwise, batch, columns, bounds)
 
     def lower_prices(
         self, costs: Floats, prices: Floats, concession: float, deadline: Deadline
@@ -301,6 +298,28 @@ def _checked_ends(vertices: int, edges: ArrayLike) -> Ints:
     if len(ends) and not 0 <= ends.min() <= ends.max() < vertices:
         raise ModelError(f"the ends of edges must lie in 0 .. {vertices - 1}")
     return ends
+
+
+def _completed(exact: BatchPricer, batch: Batch, columns: list[Column], bounds: Floats) -> Priced:
+    """Let `exact` look for better columns in the blocks whose `bounds` leave room for one."""
+    best = _cheapest(batch, columns, batch.thresholds)
+    # The pricer's own sum of a column's costs is rounded otherwise.
+    is_open = batch.active & ~np.isclose(bounds, best, rtol=2.0**-45, atol=0) & (bounds < best)
+    if not is_open.any():
+        return Priced(columns, bound=bounds)
+    rest = exact.price_all(dataclasses.replace(batch, active=is_open, thresholds=best))
+    proved = np.where(rest.exact, _cheapest(batch, rest.columns, best), -np.inf)
+    proved = proved if rest.bound is None else np.maximum(proved, np.minimum(rest.bound, best))
+    np.maximum(bounds, proved, out=bounds, where=is_open)
+    return Priced([*rest.columns, *columns], bound=bounds)
+
+
+def _cheapest(batch: Batch, columns: Sequence[Column], limits: Floats) -> Floats:
+    """Return for each block the least of its limit and the costs of its columns."""
+    least = limits.copy()
+    for column in columns:
+        least[column.block] = min(least[column.block], column.dot(batch.costs[column.block]))
+    return least
 
 
 def _all_gains(batch: Batch, block: int) -> float:
