@@ -39,13 +39,18 @@ class Work(NamedTuple):
     other_values: Floats
 
 
+def pairs_of(batch: Batch) -> Ints:
+    """Return rows of two variables, and 1 for together or 0 for apart."""
+    pairs = [(*pair, 1) for pair in batch.together] + [(*pair, 0) for pair in batch.apart]
+    return np.array(pairs, np.int64).reshape(-1, 3)
+
+
 def work_for(batch: Batch, sets: ConnectedSets) -> Work:
     """Return the work of a batch, with what the pairs imply for each block's vertices."""
     lower, upper = (batch.lower > 0) | sets.required, (batch.upper > 0) & sets.allowed
-    pairs = [(*pair, 1) for pair in batch.together] + [(*pair, 0) for pair in batch.apart]
-    state = None
-    while pairs and state != (state := int(lower.sum() - upper.sum())):
-        for first, second, together in pairs:
+    pairs, state = pairs_of(batch), None
+    while len(pairs) and state != (state := int(lower.sum() - upper.sum())):
+        for first, second, together in pairs.tolist():
             for one, other in ((first, second), (second, first)):
                 if together:
                     lower[:, other] |= lower[:, one]
@@ -54,7 +59,7 @@ def work_for(batch: Batch, sets: ConnectedSets) -> Work:
         np.require(batch.costs, np.float64, ["C", "W"]),
         lower,
         upper,
-        np.array(pairs, np.int64).reshape(-1, 3),
+        pairs,
         np.empty((sets.blocks, sets.size), bool),
         batch.thresholds.copy(),
         np.full(sets.blocks, -np.inf),

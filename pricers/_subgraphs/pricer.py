@@ -4,6 +4,7 @@ import dataclasses
 import math
 import threading
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
 
 import numpy as np
@@ -12,6 +13,7 @@ from numpy.typing import ArrayLike
 from bnp import Batch, BatchPricer, Bound, Column, Deadline, ModelError, Pair, Priced, Status
 from bnp.kernels import Bools, Floats, Ints
 from bnp.pricers._connected.spec import ConnectedSets, Windows, windows_of
+from bnp.pricers._connected.work import pairs_of
 from bnp.pricers._subgraphs.blocks import price_block
 from bnp.pricers._subgraphs.problem import Problem, incidence, take_back
 from bnp.pricers._subgraphs.repair import repair, room_for_ball
@@ -23,9 +25,7 @@ SubgraphVariables = Literal["both", "vertices", "edges"]
 # A call that is not for the bound stops after these blocks once it has enough columns. More columns
 # of one round are much alike.
 _BLOCKS_AT_A_TIME, _ENOUGH_COLUMNS = 32, 30
-_LARGE = (
-    100  # Vertices. From here on, reductions pay for the milliseconds that they take to set up.
-)
+_LARGE = 100  # Vertices. From here on, reductions pay for the milliseconds of their set-up.
 _NO_LIMIT = 2**62
 
 
@@ -93,8 +93,8 @@ class ConnectedSubgraphs:
         first = vertices if variables == "edges" else 0
         self._variables = first, vertices if variables == "vertices" else elements
         self.size = self._variables[1] - first
-        is_exact = relaxations is None or otherwise is not None
-        self.name, self._otherwise = "dual ascent" + " (limited)" * (not is_exact), otherwise
+        self._otherwise, self._is_exact = otherwise, relaxations is None or otherwise is not None
+        self.name = "dual ascent" if self._is_exact else "dual ascent (limited)"
         self._roots = None if roots is None else np.array(roots, np.int64)
         if roots is not None and not np.isin(roots, np.arange(self.size)).all():
             raise ModelError(f"the roots must be among the variables 0 to {self.size - 1}")
@@ -121,17 +121,15 @@ class ConnectedSubgraphs:
         if self._roots is not None and len(self._roots) != len(batch.active):
             count, given = len(self._roots), len(batch.active)
             raise ModelError(f"{count} roots need blocks={count} in add_subproblem, not {given}")
-        pairs = [(*pair, 1) for pair in batch.together] + [(*pair, 0) for pair in batch.apart]
         first = self._variables[0]
-        problem = self._problem._replace(
-            pairs=np.array(pairs, np.int64).reshape(-1, 3) + np.array([first, first, 0])
-        )
+        problem = self._problem._replace(pairs=pairs_of(batch) + np.array([first, first, 0]))
+        price = self._by_reductions if self._is_plain(problem) else partial(self._price, problem)
         blocks = np.random.default_rng(batch.seed).permutation(np.flatnonzero(batch.active))
         columns, bounds = [], np.full(len(batch.active), -np.inf)
         enough = min(_ENOUGH_COLUMNS, batch.max_columns)
         for start in range(0, len(blocks), _BLOCKS_AT_A_TIME):
             some = blocks[start : start + _BLOCKS_AT_A_TIME].tolist()
-            answers = list(batch.map(lambda block: self._price(problem, batch, block), some))
+            answers = list(batch.map(partial(price, batch), some))
             columns += [answer.column for answer in answers if answer.column is not None]
             bounds[some] = [answer.bound for answer in answers]
             if batch.deadline.expired or (len(columns) >= enough and not batch.wants_bound):
@@ -203,8 +201,6 @@ class ConnectedSubgraphs:
     def _price(self, problem: Problem, batch: Batch, block: int) -> _Answer:
         required, allowed = self._range(batch, block)
         lower, upper = self._spread(required), ~self._spread(~allowed)
-        if self._is_plain(problem):
-            return self._by_reductions(batch, block, lower, upper)
         found, threshold = np.zeros(len(lower), bool), float(batch.thresholds[block])
         cost, bound = price_block(
             problem._replace(costs=self._spread(batch.costs[block])),
@@ -230,11 +226,10 @@ class ConnectedSubgraphs:
         """Tell whether only vertices count, in a large graph and without a window or a pair."""
         has_window = problem.least.any() or (problem.most < problem.weights.sum(axis=0)).any()
         is_large = self._variables == (0, len(problem.graph.starts) - 1) and self.size >= _LARGE
-        is_exact = self._otherwise is not None or self._relaxations == _NO_LIMIT
-        return is_large and is_exact and not (has_window or len(problem.pairs))
+        return is_large and self._is_exact and not (has_window or len(problem.pairs))
 
-    def _by_reductions(self, batch: Batch, block: int, lower: Bools, upper: Bools) -> _Answer:
-        required, allowed = lower[: self.size], upper[: self.size]
+    def _by_reductions(self, batch: Batch, block: int) -> _Answer:
+        required, allowed = self._range(batch, block)
         if (required > allowed).any() or not allowed.any():
             return _Answer(None, math.inf)
         threshold = float(batch.thresholds[block])
