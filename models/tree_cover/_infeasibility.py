@@ -6,7 +6,7 @@ import bnp
 from bnp.graph import components
 from bnp.kernels import Ints
 from bnp.models.tree_cover._instance import Instance
-from bnp.models.tree_cover._stages import subgraph_pricer
+from bnp.models.tree_cover._subgraph_pricer import subgraph_pricer
 
 _TOLERANCE = 1e-9
 # A second at most. An item that is cut off shows within a few relaxations.

@@ -13,7 +13,7 @@ from bnp.kernels import Ints, kernel
 from bnp.models._maps.geography import FEATURES, geography_of
 from bnp.models._maps.source import layer_or_graph
 from bnp.models._windows import weight_window
-from bnp.models.tree_cover._roads import Junctions, road_network
+from bnp.models.tree_cover._roads import Junctions, network_to_cover
 from bnp.models.tree_cover._streets import Directions, check_directions, street_graph
 
 Median = Literal["weighted", "unweighted"]
@@ -70,7 +70,7 @@ class Instance:
             raise InputError(f"the median is 'weighted' or 'unweighted', not {median!r}")
         check_directions(directions)
         source, join = layer_or_graph(network, crs), directions == "join"
-        network, weight, demand = road_network(
+        network, weight, demand = network_to_cover(
             source, weight, demand, crs=crs, snap=snap, junctions=junctions, join=join
         )
         if not len(network):

@@ -10,7 +10,7 @@ from bnp.models._formats import reading
 from bnp.models._maps.geography import remember, resolved
 from bnp.models._maps.source import read_layer_or_text
 from bnp.models.tree_cover._instance import Instance, Median
-from bnp.models.tree_cover._roads import Junctions, road_network
+from bnp.models.tree_cover._roads import Junctions, network_to_cover
 from bnp.models.tree_cover._streets import Directions, check_directions, streets
 from bnp.models.tree_cover._tntp import tntp_network
 from bnp.models.tree_cover._tntp_format import is_tntp
@@ -61,7 +61,7 @@ def read(
             refuse_options("a file that is not TNTP", flows=flows, centroids=centroids)
             source = parse_graph(source, nodes, join=joins[directions], ignore=ignore)
             remember(source, files=resolved(path, nodes))
-        network, weight, demand = road_network(
+        network, weight, demand = network_to_cover(
             source,
             weight,
             demand,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 Junctions = Literal["ends", "vertices"]
 
 
-def road_network(
+def network_to_cover(
     source: "Layer | nx.Graph",
     weight: str,
     demand: str,

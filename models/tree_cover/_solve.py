@@ -20,14 +20,13 @@ from bnp.models.tree_cover._instance import Instance
 from bnp.models.tree_cover._medians import narrow_to_medians
 from bnp.models.tree_cover._parts import costs_of, network_of
 from bnp.models.tree_cover._quick_pricer import QuickPricer
-from bnp.models.tree_cover._stages import GENTLE, EarlyStages, subgraph_pricer
+from bnp.models.tree_cover._stages import GENTLE, EarlyStages
+from bnp.models.tree_cover._subgraph_pricer import subgraph_pricer
 from bnp.pricers import ConnectedSets, ConnectivityMethod, connected_pricers, is_thin
 
 _SMALL = 600  # Items. Up to here a diagram proves a thin network before the early stages would end.
 _MOST_VARIABLES = 2_250_000  # Of the family, which then takes about 400 MB.
-_GROUPED_VARIABLES = (
-    500_000  # Of a family of groups. More blocks branch better, and slow each round.
-)
+_GROUPED_VARIABLES = 500_000  # More blocks of roots branch better, and slow each round.
 _MOST_ROOTS = 10_000  # Where a block for each root is a must, it takes up to 8 GB.
 _RELAXATIONS = 5_000  # For one root. Where they fail, the window is narrow, and a diagram better.
 

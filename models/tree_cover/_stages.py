@@ -4,10 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Iterator, Sequence
 
-import numpy as np
-
 import bnp
-from bnp.graph import induced
 from bnp.kernels import Ints
 from bnp.lp import CoveringProgram
 from bnp.models.tree_cover._bound import ACCURACIES, Accuracy, proved_bound
@@ -18,7 +15,8 @@ from bnp.models.tree_cover._neighbourhoods import Window
 from bnp.models.tree_cover._parts import network_of
 from bnp.models.tree_cover._quick_pricer import QuickPricer
 from bnp.models.tree_cover._search import Search
-from bnp.pricers import ConnectedSets, ConnectedSubgraphs, connected_pricers, is_thin
+from bnp.models.tree_cover._subgraph_pricer import subgraph_pricer
+from bnp.pricers import ConnectedSets, connected_pricers, is_thin
 from bnp.strategies import Diving, Smoothing
 
 _ROUNDS = 30  # Of the approximate LP before each proof. The first take it to within a few percent.
@@ -37,32 +35,6 @@ GENTLE = {
     "restricted_master": False,
 }
 """The options for branch-and-price after the search."""
-
-
-def subgraph_pricer(
-    instance: Instance,
-    items: Ints | None = None,
-    relaxations: int | None = None,
-    otherwise: bnp.BatchPricer | None = None,
-) -> ConnectedSubgraphs:
-    """Return the pricer of the parts among `items`. For edges it needs no line graph."""
-    items = np.arange(len(instance.items)) if items is None else items
-    bounds = instance.weights[items], instance.lower, instance.upper
-    if instance.on_edges:
-        position: dict[object, int] = {}
-        nodes = (node for item in items.tolist() for node in instance.items[item][:2])
-        ends = np.reshape([position.setdefault(node, len(position)) for node in nodes], (-1, 2))
-        vertices = len(position)
-    else:
-        vertices, ends = len(items), induced(instance.graph, items).edges
-    return ConnectedSubgraphs(
-        vertices,
-        ends,
-        *bounds,
-        variables="edges" if instance.on_edges else "vertices",
-        relaxations=relaxations,
-        otherwise=otherwise,
-    )
 
 
 class EarlyStages:
